@@ -1,0 +1,1 @@
+//! The instruction set and file format of Epsilon's virtual machine.

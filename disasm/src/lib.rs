@@ -1,0 +1,1 @@
+//! Lists Epsilon bytecode.

@@ -1,0 +1,1 @@
+//! A fast virtual machine for Epsilon bytecode that checks every memory access.
