@@ -1,1 +1,4 @@
 //! The Epsilon compiler.
+
+mod limits;
+mod source;
