@@ -1,0 +1,96 @@
+//! Optional data that ties a module to its source.
+
+use crate::Register;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DebugInfo {
+    pub files: Vec<SourceFile>,
+    /// One for each of the module's globals.
+    pub globals: Vec<Named>,
+    /// One for each of the module's functions.
+    pub functions: Vec<FunctionDebug>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SourceFile {
+    pub name: String,
+    /// Lines end in LF, CRLF or CR.
+    pub text: String,
+}
+
+/// The variable that a global or an addressable local is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Named {
+    /// Empty for one that the compiler made.
+    pub name: String,
+    pub ty: u32,
+    pub declared: Option<Position>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FunctionDebug {
+    /// The function's name in the source. Library code and the compiler's own have none.
+    pub declared: Option<Position>,
+    /// Whether the code may have been reordered, and variables dropped.
+    pub optimised: bool,
+    /// One for each instruction.
+    pub positions: Vec<Option<Position>>,
+    pub inlined: Vec<InlinedCall>,
+    /// One for each of the function's addressable locals.
+    pub locals: Vec<Named>,
+    /// In order of declaration. A variable may have several entries.
+    pub variables: Vec<Variable>,
+}
+
+/// The bytes `start..end` of a source file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Position {
+    pub file: u32,
+    pub start: u32,
+    pub end: u32,
+    /// The inlined call whose body this is in, as an index into its function's list.
+    pub inlined: Option<u32>,
+}
+
+/// A call whose body was copied into the caller.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct InlinedCall {
+    pub callee: String,
+    /// If the call is itself in an inlined body, that one comes earlier in the list.
+    pub call: Position,
+}
+
+/// Where a variable's value is just before each of the instructions `start..end` runs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variable {
+    pub name: String,
+    pub ty: u32,
+    pub start: u32,
+    pub end: u32,
+    pub location: Location,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Location {
+    Register(Register),
+    /// In the memory that the register points to.
+    Indirect(Register),
+    Local(u32),
+}
+
+impl SourceFile {
+    /// The offset at which each line starts.
+    pub fn line_starts(&self) -> Vec<u32> {
+        let bytes = self.text.as_bytes();
+        let ends_line = |at: usize| {
+            bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
+        };
+        let later = (0..bytes.len()).filter(|&at| ends_line(at));
+        std::iter::once(0)
+            .chain(later.map(|at| at as u32 + 1))
+            .collect()
+    }
+}
