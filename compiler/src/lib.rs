@@ -1,4 +1,8 @@
 //! The Epsilon compiler.
 
+mod diagnostics;
+mod epsilon;
 mod limits;
+mod names;
 mod source;
+mod syntax;

@@ -1,9 +1,28 @@
 //! From the bytes that editors save to text.
 
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
 use encoding_rs::{Encoding, WINDOWS_1252};
 
+use crate::limits;
+
+/// Reads and decodes a source file, refusing one that is too large.
+pub(crate) fn read(path: &Path) -> io::Result<String> {
+    let file = File::open(path)?;
+    let most = limits::SOURCE_BYTES + 1;
+    let mut bytes = Vec::with_capacity(file.metadata()?.len().min(most) as usize);
+    file.take(most).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 == most {
+        let message = format!("it is larger than {} MiB", limits::SOURCE_BYTES >> 20);
+        return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
+    }
+    Ok(decode(bytes))
+}
+
 /// Reads UTF-8, UTF-16 with a byte-order mark, or failing those Windows-1252.
-pub(crate) fn decode(mut bytes: Vec<u8>) -> String {
+fn decode(mut bytes: Vec<u8>) -> String {
     if let Some((encoding, mark)) = Encoding::for_bom(&bytes) {
         if encoding != encoding_rs::UTF_8 {
             return encoding

@@ -6,7 +6,7 @@ mod lines;
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-pub(crate) use decode::decode;
+pub(crate) use decode::read;
 use lines::LineIndex;
 
 /// A file of a [`SourceMap`]. Files are numbered from 0 in the order they were added.

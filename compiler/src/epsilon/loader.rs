@@ -1,0 +1,453 @@
+//! Reads a program's files: follows `link`, applies `define`, and parses each file once.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+
+use super::defines::Defines;
+use super::kind::Kind;
+use super::library::{Module, Modules};
+use super::report::{Damage, SyntaxErrors};
+use super::{lexer, newlines, parser};
+use crate::diagnostics::{Code, Diagnostics, closest};
+use crate::limits;
+use crate::source::{self, FileId, SourceMap, Span};
+use crate::syntax::{SyntaxKind, Token, Tokens, Tree};
+
+/// A program's files as syntax trees.
+#[derive(Default)]
+pub(super) struct Loaded {
+    /// Each file comes after those that it links.
+    pub trees: Vec<Tree<Kind>>,
+    pub linked: Modules,
+    pub defines: Defines,
+    pub damage: Damage,
+}
+
+pub(super) fn load(
+    path: &Path,
+    text: String,
+    search: &[PathBuf],
+    sources: &mut SourceMap,
+    diagnostics: &mut Diagnostics,
+) -> Loaded {
+    let mut loader = Loader {
+        sources,
+        diagnostics,
+        search,
+        loaded: Loaded::default(),
+        seen: FxHashSet::default(),
+        depth: 0,
+        bytes: 0,
+    };
+    loader.seen.extend(path.canonicalize());
+    loader.file(path, &file_name(path), text);
+    loader.loaded
+}
+
+/// Parses a file of the library, which has no directives and which no `define` touches.
+pub(super) fn load_library(
+    name: &str,
+    text: &'static str,
+    sources: &mut SourceMap,
+    diagnostics: &mut Diagnostics,
+) -> Tree<Kind> {
+    let file = sources.add_library(name, text);
+    let mut tokens: Vec<_> = lexer::tokens(text).collect();
+    newlines::join_bracketed(&mut tokens);
+    let errors = SyntaxErrors {
+        sources,
+        diagnostics,
+        damage: &mut Damage::default(),
+    };
+    parser::parse(
+        Tokens {
+            file,
+            text,
+            tokens: &tokens,
+            replacements: &[],
+        },
+        errors,
+    )
+}
+
+fn file_name(path: &Path) -> String {
+    path.file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
+}
+
+struct Loader<'a> {
+    sources: &'a mut SourceMap,
+    diagnostics: &'a mut Diagnostics,
+    search: &'a [PathBuf],
+    loaded: Loaded,
+    seen: FxHashSet<PathBuf>,
+    depth: usize,
+    bytes: u64,
+}
+
+/// The file whose directives are being read.
+#[derive(Clone, Copy)]
+struct Origin<'a> {
+    file: FileId,
+    path: &'a Path,
+}
+
+impl Origin<'_> {
+    fn span(self, token: &Token<Kind>) -> Span {
+        Span {
+            file: self.file,
+            start: token.start,
+            end: token.end,
+        }
+    }
+}
+
+impl Loader<'_> {
+    fn errors(&mut self) -> SyntaxErrors<'_> {
+        self.split().1
+    }
+
+    fn split(&mut self) -> (&mut Defines, SyntaxErrors<'_>) {
+        let errors = SyntaxErrors {
+            sources: self.sources,
+            diagnostics: self.diagnostics,
+            damage: &mut self.loaded.damage,
+        };
+        (&mut self.loaded.defines, errors)
+    }
+
+    fn file(&mut self, path: &Path, name: &str, mut text: String) {
+        self.bytes += text.len() as u64;
+        let too_large = self.bytes > limits::SOURCE_BYTES;
+        if too_large {
+            text.clear();
+        }
+        let mut written: Vec<_> = Vec::with_capacity(text.len() / 2);
+        written.extend(lexer::tokens(&text));
+        let file = self
+            .sources
+            .add(name.to_owned(), path.display().to_string(), text);
+        if too_large {
+            let message = format!(
+                "the program's source is larger than {} MiB",
+                limits::SOURCE_BYTES >> 20
+            );
+            self.errors().fatal(
+                Code::LimitExceeded,
+                Span {
+                    file,
+                    start: 0,
+                    end: 0,
+                },
+                message,
+            );
+        }
+        newlines::join_continued(&mut written, file, &mut self.errors());
+        let mut tokens = self.preprocess(written, Origin { file, path });
+        newlines::join_bracketed(&mut tokens);
+
+        let (defines, errors) = self.split();
+        let text = errors.sources.file(file).text();
+        let tree = parser::parse(
+            Tokens {
+                file,
+                text,
+                tokens: &tokens,
+                replacements: &defines.texts,
+            },
+            errors,
+        );
+        self.loaded.trees.push(tree);
+    }
+
+    /// Carries out the directives, leaving each as one piece of trivia, and expands the rest.
+    fn preprocess(&mut self, mut written: Vec<Token<Kind>>, origin: Origin) -> Vec<Token<Kind>> {
+        let mut output = Vec::with_capacity(written.len());
+        let mut opening = true;
+        for line in written.split_inclusive_mut(|token| token.kind == Kind::Newline) {
+            let mut rest = 0;
+            if let Some(first) = line
+                .iter()
+                .position(|token| !token.kind.is_trivia() && token.kind != Kind::Newline)
+            {
+                let last = line
+                    .iter()
+                    .rposition(|token| !token.kind.is_trivia() && token.kind != Kind::Newline)
+                    .unwrap_or(first);
+                if self.directive(&line[first..=last], origin, opening) {
+                    output.extend_from_slice(&line[..first]);
+                    output.push(Token {
+                        kind: Kind::Directive,
+                        end: line[last].end,
+                        ..line[first]
+                    });
+                    rest = last + 1;
+                } else {
+                    opening = false;
+                }
+            }
+            let (defines, mut errors) = self.split();
+            let text = errors.sources.file(origin.file).text();
+            for token in &mut line[rest..] {
+                lexer::validate(token, origin.file, text, &mut errors);
+                if token.kind.is_name() && !defines.is_empty() {
+                    defines.expand(*token, origin.span(token), &mut output, &mut errors);
+                } else {
+                    output.push(*token);
+                }
+            }
+        }
+        output
+    }
+
+    /// Carries out `line` if it is a directive, or C's spelling of one.
+    fn directive(&mut self, line: &[Token<Kind>], origin: Origin, opening: bool) -> bool {
+        if !matches!(line[0].kind, Kind::Link | Kind::Define | Kind::Pound) {
+            return false;
+        }
+        let words: Vec<_> = line
+            .iter()
+            .copied()
+            .filter(|token| !token.kind.is_trivia())
+            .collect();
+        let kind = |index: usize| words.get(index).map_or(Kind::Newline, |token| token.kind);
+        let keyword = origin.span(&words[0]);
+        let from = |index: usize| {
+            origin
+                .span(&words[index])
+                .to(origin.span(&words[words.len() - 1]))
+        };
+        match (kind(0), kind(1)) {
+            (Kind::Define, _) => {
+                self.check_opening(keyword, opening);
+                self.define(&words, origin);
+            }
+            (Kind::Link, Kind::Less | Kind::Text) => {
+                self.check_opening(keyword, opening);
+                self.link(from(1), origin);
+            }
+            // `Link head = NULL` declares a variable, even on a file's first line.
+            (Kind::Link, second) if opening && (second.is_name() || second == Kind::Dot) => {
+                if words
+                    .iter()
+                    .any(|word| matches!(word.kind, Kind::Assign | Kind::Comma | Kind::OpenBracket))
+                {
+                    return false;
+                }
+                self.link(from(1), origin);
+            }
+            (Kind::Pound, Kind::Define) => {
+                self.errors()
+                    .error(
+                        Code::ForeignSyntax,
+                        keyword,
+                        "`define` is written without `#`",
+                    )
+                    .fix("remove the `#`", keyword, "");
+                self.define(&words[1..], origin);
+            }
+            (Kind::Pound, Kind::Name)
+                if matches!(kind(2), Kind::Less | Kind::Text)
+                    && self.sources.text(origin.span(&words[1])) == "include" =>
+            {
+                self.include(from(0), from(2));
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    fn check_opening(&mut self, keyword: Span, opening: bool) {
+        if !opening {
+            let message = format!(
+                "`{}` must come before everything else in its file",
+                self.sources.text(keyword)
+            );
+            self.errors()
+                .error(Code::LateDirective, keyword, message)
+                .help("move this line to the top");
+        }
+    }
+
+    fn define(&mut self, words: &[Token<Kind>], origin: Origin) {
+        let (defines, mut errors) = self.split();
+        let text = errors.sources.file(origin.file).text();
+        let mut words = words.to_vec();
+        for word in &mut words {
+            lexer::validate(word, origin.file, text, &mut errors);
+        }
+        match &words[1..] {
+            [name, body @ ..] if name.kind.is_name() => {
+                let mut body = body;
+                if let [
+                    equals @ Token {
+                        kind: Kind::Assign, ..
+                    },
+                    value @ ..,
+                ] = body
+                    && !value.is_empty()
+                {
+                    let span = origin.span(equals);
+                    errors
+                        .error(Code::Expected, span, "a `define` takes no `=`")
+                        .fix("remove it", span, "");
+                    body = value;
+                }
+                if let [
+                    value @ ..,
+                    semicolon @ Token {
+                        kind: Kind::Semicolon,
+                        ..
+                    },
+                ] = body
+                {
+                    parser::report_semicolon(&mut errors, origin.span(semicolon));
+                    body = value;
+                }
+                defines.add(origin.span(name), body, &mut errors);
+            }
+            [word, ..] if word.kind.is_reserved() => {
+                parser::report_reserved(&mut errors, origin.span(word), word.kind)
+            }
+            _ => {
+                errors
+                    .error(
+                        Code::Expected,
+                        origin.span(&words[0]),
+                        "expected a name after `define`",
+                    )
+                    .help("write it like `define SIZE 10`");
+            }
+        }
+    }
+
+    fn include(&mut self, line: Span, header: Span) {
+        let stem = self
+            .sources
+            .text(header)
+            .trim_matches(['<', '>', '"'])
+            .trim_end_matches(".h");
+        let module = Module::named(if stem == "ctype" {
+            "string"
+        } else {
+            stem.strip_prefix('c').unwrap_or(stem)
+        });
+        let standard = matches!(stem, "stdio" | "cstdio" | "iostream");
+        self.loaded.linked.extend(module);
+        let mut errors = self.errors();
+        let error = errors.error(
+            Code::ForeignSyntax,
+            line,
+            "Epsilon has `link` instead of `#include`",
+        );
+        match module {
+            Some(module) => error.replace_with(&format!("link {}", module.name())),
+            None if standard => error.fix("input and output need no `link`: remove this line", line, ""),
+            None => error.help("write `link math`, `link string`, `link stdlib`, or `link \"file\"` for a file of yours"),
+        };
+    }
+
+    fn link(&mut self, mut target: Span, origin: Origin) {
+        if self.sources.text(target).ends_with(';') {
+            target.end -= 1;
+            parser::report_semicolon(
+                &mut self.errors(),
+                Span {
+                    start: target.end,
+                    end: target.end + 1,
+                    ..target
+                },
+            );
+        }
+        let written = self.sources.text(target);
+        let own_folder_first = written.starts_with('"');
+        let name = match written.as_bytes() {
+            [b'"', .., b'"'] | [b'<', .., b'>'] => &written[1..written.len() - 1],
+            [b'"' | b'<', ..] => {
+                self.errors()
+                    .fatal(
+                        Code::Expected,
+                        target,
+                        "this file name is not closed, or something follows it",
+                    )
+                    .help("write `link <name>` or `link \"name\"` on a line of its own");
+                return;
+            }
+            _ => written,
+        };
+        let name = name.trim().replace('\\', "/");
+        let module = Module::named(name.trim_end_matches(".eps").trim_end_matches(".epsilon"));
+        let beside = || find(origin.path.parent().unwrap_or(Path::new("")), &name);
+        let found = match module {
+            // A program called `math.eps` that links "math" means the library, not itself.
+            Some(_) if own_folder_first => beside().filter(|path| path != origin.path),
+            Some(_) => None,
+            None => beside().or_else(|| self.search.iter().find_map(|folder| find(folder, &name))),
+        };
+        match (found, module) {
+            (Some(path), _) => self.linked_file(&path, &name, target, origin),
+            (None, Some(module)) => self.loaded.linked.extend([module]),
+            (None, None) => {
+                let mut errors = self.errors();
+                let error = errors.fatal(
+                    Code::LinkNotFound,
+                    target,
+                    format!("there is no library or file `{name}` to link"),
+                );
+                match closest(&name, Module::ALL.map(Module::name)) {
+                    Some(meant) => error.did_you_mean(meant),
+                    None => error.help("the libraries are `math`, `string` and `stdlib`; a file of yours must be beside this one, or in a folder given with `-I`"),
+                };
+            }
+        }
+    }
+
+    fn linked_file(&mut self, path: &Path, written: &str, target: Span, origin: Origin) {
+        if !self
+            .seen
+            .insert(path.canonicalize().unwrap_or_else(|_| path.to_owned()))
+        {
+            return;
+        }
+        if self.depth == limits::LINK_DEPTH {
+            let message = format!(
+                "files link one another more than {} deep",
+                limits::LINK_DEPTH
+            );
+            self.errors().fatal(Code::LimitExceeded, target, message);
+            return;
+        }
+        match source::read(path) {
+            Ok(text) => {
+                let folder_of =
+                    |name: &str| name[..name.rfind('/').map_or(0, |slash| slash + 1)].to_owned();
+                let mut name = file_name(path);
+                if Path::new(written).is_relative() {
+                    name = folder_of(self.sources.file(origin.file).name())
+                        + &folder_of(written)
+                        + &name;
+                }
+                self.depth += 1;
+                self.file(path, &name, text);
+                self.depth -= 1;
+            }
+            Err(error) => {
+                self.errors().fatal(
+                    Code::LinkNotFound,
+                    target,
+                    format!("cannot read `{}`: {error}", path.display()),
+                );
+            }
+        }
+    }
+}
+
+fn find(folder: &Path, name: &str) -> Option<PathBuf> {
+    ["", ".eps", ".epsilon"]
+        .iter()
+        .map(|ending| folder.join(format!("{name}{ending}")))
+        .find(|path| path.is_file())
+}

@@ -1,0 +1,65 @@
+//! The parser kit that every language shares: tokens in, a lossless rowan tree out.
+
+mod builder;
+mod parser;
+pub(crate) mod pratt;
+mod tree;
+
+use std::fmt::Debug;
+use std::hash::Hash;
+use std::rc::Rc;
+
+pub(crate) use parser::{Marker, Parser};
+pub(crate) use tree::{Element, Tree};
+
+use crate::source::{FileId, Span};
+
+/// A language's kinds of token and node.
+pub(crate) trait SyntaxKind: Copy + Eq + Hash + Debug + 'static {
+    /// What the parser sees past the last token.
+    const END: Self;
+    /// A node around text that could not be parsed, or an empty one where something is missing.
+    const ERROR: Self;
+    /// Trivia: the written name of a macro, which follows the tokens that replace it.
+    const REPLACED: Self;
+
+    fn from_raw(raw: u16) -> Self;
+    fn to_raw(self) -> u16;
+    /// Whether the grammar passes over it, like spaces and comments.
+    fn is_trivia(self) -> bool;
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Token<K> {
+    pub kind: K,
+    pub start: u32,
+    pub end: u32,
+    /// For a token that a macro gave, its text's index in [`Tokens::replacements`].
+    /// Its range is then that of the macro's name, and it takes no room in the tree.
+    pub replacement: Option<u32>,
+}
+
+/// A file's tokens, trivia included. Together they cover its text exactly.
+pub(crate) struct Tokens<'a, K> {
+    pub file: FileId,
+    pub text: &'a str,
+    pub tokens: &'a [Token<K>],
+    pub replacements: &'a [Rc<str>],
+}
+
+impl<'a, K> Tokens<'a, K> {
+    pub fn text_of(&self, token: &Token<K>) -> &'a str {
+        match token.replacement {
+            Some(index) => &self.replacements[index as usize],
+            None => &self.text[token.start as usize..token.end as usize],
+        }
+    }
+
+    pub fn span_of(&self, token: &Token<K>) -> Span {
+        Span {
+            file: self.file,
+            start: token.start,
+            end: token.end,
+        }
+    }
+}
