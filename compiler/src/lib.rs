@@ -6,3 +6,4 @@ mod limits;
 mod names;
 mod source;
 mod syntax;
+mod tree;
