@@ -1,5 +1,6 @@
 //! The Epsilon compiler.
 
+mod backend;
 mod diagnostics;
 mod epsilon;
 mod limits;
