@@ -61,6 +61,8 @@ pub(crate) struct Function<'a> {
     pub declared: Option<Span>,
     /// How many of the first locals are parameters. A method's first is its object's pointer.
     pub parameters: u32,
+    /// Its first act is to hand its parameters on to a call, so it never destroys them itself.
+    pub forwards_parameters: bool,
     pub locals: &'a [Variable<'a>],
     /// Several results are all scalars.
     pub results: SmallVec<[TypeId; 1]>,
