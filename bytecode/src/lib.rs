@@ -6,18 +6,28 @@
 pub mod arithmetic;
 mod debug;
 mod fault;
+mod file;
+pub mod format;
 mod instruction;
 mod module;
 mod native;
 mod op;
 mod types;
+mod verify;
 
 pub use debug::{
     DebugInfo, FunctionDebug, InlinedCall, Location, Named, Position, SourceFile, Variable,
 };
 pub use fault::{Fault, FaultBinding};
+pub use file::{DecodeError, FORMAT_VERSION, MAGIC};
 pub use instruction::{Address, Base, Index, Instruction, Operand, Register};
 pub use module::{Action, Class, Constant, Function, Global, Handler, Local, MessageField, Module};
 pub use native::{Effect, Native};
 pub use op::{Op, OperandKind, Results};
 pub use types::{Field, Type, TypeKind};
+pub use verify::{MAX_BYTES, MAX_REGISTERS, Place, VerifyError};
+
+/// A name from a file, made short and harmless enough for an error message.
+fn brief(name: &str) -> String {
+    name.escape_debug().take(200).collect()
+}

@@ -30,6 +30,14 @@ pub enum OperandKind {
     Number,
 }
 
+impl OperandKind {
+    /// Whether it stands for any number of operands. Only an opcode's last kind can.
+    #[inline]
+    pub fn is_list(self) -> bool {
+        matches!(self, OperandKind::Values | OperandKind::Labels)
+    }
+}
+
 /// How many registers an instruction writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Results {

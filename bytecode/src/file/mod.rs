@@ -1,0 +1,167 @@
+//! The `.epb` file: its header and its sections.
+//!
+//! A module has exactly one encoding, and the reader refuses every other spelling of it.
+
+mod code;
+mod debug;
+mod tables;
+mod wire;
+
+use crate::{Instruction, Module};
+use wire::{Reader, Wire, Writer};
+
+/// The first bytes of every bytecode file.
+pub const MAGIC: [u8; 4] = *b"\x7fEPB";
+
+/// The version of the format that this crate writes, and the newest that it reads.
+pub const FORMAT_VERSION: u32 = 1;
+
+/// Where the bytes that the checksum covers begin.
+const CHECKED_FROM: usize = MAGIC.len() + 4;
+
+/// A reader skips an unknown section with this tag or a higher one.
+const FIRST_OPTIONAL_TAG: u8 = 0x80;
+const MESSAGE_TAG: u8 = 9;
+const DEBUG_TAG: u8 = 0x80;
+
+/// Why some bytes are not a module.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DecodeError {
+    #[error("not an Epsilon bytecode file")]
+    NotBytecode,
+    #[error(
+        "the file has format version {0}, and this tool reads up to version {FORMAT_VERSION}; \
+         update the tool or compile the program again"
+    )]
+    NewerVersion(u32),
+    /// An intact file uses a section, opcode or native function that this version lacks.
+    #[error("the file needs {0}, which this version does not know")]
+    Unsupported(String),
+    #[error("the file is damaged or cut short: its checksum does not match")]
+    Damaged,
+    /// The checksum matches, so the mistake is that of the program that wrote the file.
+    #[error("the file is malformed at byte {offset}: {problem}")]
+    Malformed {
+        offset: usize,
+        problem: &'static str,
+    },
+    #[error("the file is too large to load")]
+    TooLarge,
+}
+
+/// Generates both directions for the sections that are left out when they hold their default.
+macro_rules! plain_sections {
+    ($($tag:literal $field:ident)*) => {
+        fn write_plain_sections(module: &Module, out: &mut Writer) {
+            $(if !is_default(&module.$field) {
+                write_section(out, $tag, &module.$field);
+            })*
+        }
+
+        /// Gives whether the tag is that of a plain section.
+        fn read_plain_section(
+            module: &mut Module,
+            tag: u8,
+            input: &mut Reader,
+        ) -> Result<bool, DecodeError> {
+            match tag {
+                $($tag => {
+                    module.$field = input.get()?;
+                    input.require(!is_default(&module.$field), "an empty section")?;
+                })*
+                _ => return Ok(false),
+            }
+            Ok(true)
+        }
+    };
+}
+
+plain_sections! {
+    1 constants
+    2 globals
+    3 types
+    4 classes
+    5 imports
+    6 functions
+    7 entry
+    8 faults
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+fn write_section(out: &mut Writer, tag: u8, contents: &impl Wire) {
+    let mut section = Writer::default();
+    section.put(contents);
+    out.byte(tag);
+    out.counted_bytes(&section.bytes);
+}
+
+fn read_section(module: &mut Module, tag: u8, input: &mut Reader) -> Result<(), DecodeError> {
+    match tag {
+        MESSAGE_TAG => module.message = Some(input.get()?),
+        DEBUG_TAG => module.debug = Some(input.get()?),
+        _ if read_plain_section(module, tag, input)? => {}
+        _ if tag >= FIRST_OPTIONAL_TAG => input.skip_rest(),
+        _ => return Err(DecodeError::Unsupported(format!("section {tag}"))),
+    }
+    Ok(())
+}
+
+impl Module {
+    /// The bytes of the `.epb` file. They decode to an equal module provided that each
+    /// instruction has the operands of its opcode, which [`Module::verify`] makes sure of.
+    pub fn encode(&self) -> Vec<u8> {
+        let mut out = Writer::default();
+        out.bytes.extend(MAGIC);
+        out.bytes.resize(CHECKED_FROM, 0);
+        out.put(&FORMAT_VERSION);
+        write_plain_sections(self, &mut out);
+        if let Some(message) = &self.message {
+            write_section(&mut out, MESSAGE_TAG, message);
+        }
+        if let Some(debug) = &self.debug {
+            write_section(&mut out, DEBUG_TAG, debug);
+        }
+        let checksum = crc32fast::hash(&out.bytes[CHECKED_FROM..]);
+        out.bytes[MAGIC.len()..CHECKED_FROM].copy_from_slice(&checksum.to_le_bytes());
+        out.bytes
+    }
+
+    /// Reads an `.epb` file. Nothing may rely on the result before [`Module::verify`] passes.
+    pub fn decode(bytes: &[u8]) -> Result<Module, DecodeError> {
+        let rest = bytes.strip_prefix(&MAGIC).ok_or(DecodeError::NotBytecode)?;
+        let (checksum, checked) = rest.split_first_chunk().ok_or(DecodeError::Damaged)?;
+        // The checksum comes first, so that a damaged version is not taken for a newer one.
+        if checked.is_empty() || u32::from_le_bytes(*checksum) != crc32fast::hash(checked) {
+            return Err(DecodeError::Damaged);
+        }
+        let mut input = Reader::new(bytes, CHECKED_FROM);
+        let version: u32 = input.get()?;
+        if version > FORMAT_VERSION {
+            return Err(DecodeError::NewerVersion(version));
+        }
+        input.require(version != 0, "there is no version 0")?;
+
+        let mut module = Module::default();
+        let mut previous = 0;
+        while !input.is_at_end() {
+            let tag = input.byte()?;
+            input.require(tag > previous, "a section is repeated or out of order")?;
+            previous = tag;
+            input.section(|input| read_section(&mut module, tag, input))?;
+        }
+        Ok(module)
+    }
+}
+
+impl Instruction {
+    /// The bytes of this instruction when it stands at `index` in its function's code.
+    pub fn encode(&self, index: u32) -> Vec<u8> {
+        let mut out = Writer::default();
+        code::write_instruction(&mut out, self, index);
+        out.bytes
+    }
+}
