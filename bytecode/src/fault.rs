@@ -14,6 +14,13 @@ macro_rules! faults {
             /// Every fault, in the order of their numbers.
             pub const ALL: &[Fault] = &[$(Fault::$fault),*];
 
+            /// How listings spell this fault.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Fault::$fault => stringify!($fault),)*
+                }
+            }
+
             /// The name of its class in Epsilon, and in reports unless the module gives another.
             pub fn default_name(self) -> &'static str {
                 match self {

@@ -11,6 +11,7 @@ pub mod format;
 mod instruction;
 mod module;
 mod native;
+pub mod notation;
 mod op;
 mod types;
 mod verify;

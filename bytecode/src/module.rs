@@ -125,6 +125,11 @@ impl Action {
             Action::Terminate => None,
         }
     }
+
+    /// Whether every exception stops here, so that none reaches a later entry directly.
+    pub fn takes_everything(self) -> bool {
+        !matches!(self, Action::Catch { ty: Some(_), .. })
+    }
 }
 
 impl Function {

@@ -3,10 +3,7 @@
 //! In the parameter lists, `s` and `t` are strings, `p` and `q` pointers, `h` tables and `x`, `y`
 //! floats. A `size` is that of the array that a pointer names, or -1 if only its block bounds it.
 //!
-//! The `kinds` of `printf` and `format` has one letter for each further value: `b` boolean,
-//! `c` char, `i` 32-bit integer, `l` 64-bit integer, `d` float, `s` string, `t` pointer to text,
-//! `p` other pointer. That of `scanf` has one for what each pointer points to: `b`, `c`, `i`, `l`,
-//! `f` single, `d` double, `s` string, and `a` for a char array, which takes a pointer and a size.
+//! The letters of `kinds` are those of [`crate::format`]; `a` takes a pointer and a size.
 
 /// What a call may do, from least to most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -131,7 +131,7 @@ impl Graph {
         for handler in &function.handlers {
             let site = |index: u32| sites.partition_point(|&(at, _)| at < index);
             let covered = site(handler.start)..site(handler.end);
-            let stops = !matches!(handler.action, Action::Catch { ty: Some(_), .. });
+            let stops = handler.action.takes_everything();
             tree = self.select(tree, 0..sites.len(), &covered, stops, &mut sources);
             let node = self.add_node(sources.drain(..));
             if let Action::Catch {

@@ -32,6 +32,7 @@ pub const MAX_REGISTERS: u32 = 1 << 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Place {
+    Import(u32),
     Global(u32),
     Type(u32),
     Class(u32),
@@ -71,6 +72,7 @@ impl VerifyError {
             format!("function `{name}`")
         };
         let heading = match place {
+            Place::Import(index) => format!("import {index}"),
             Place::Global(index) => format!("global {index}"),
             Place::Type(index) => format!("type `{}`", brief(&module.types[index as usize].name)),
             Place::Class(index) => format!("class {index}"),

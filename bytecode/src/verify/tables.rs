@@ -1,4 +1,4 @@
-//! The rules for globals, types, classes, faults and the entry point.
+//! The rules for imports, globals, types, classes, faults and the entry point.
 
 use super::{Checked, MAX_BYTES, Place, Placed, at, each, entry};
 use crate::{Class, FaultBinding, MessageField, Module, Type, TypeKind, brief};
@@ -7,6 +7,15 @@ const CLASS_ID_SIZE: u32 = 4;
 const HANDLE_SIZE: u32 = 8;
 
 pub(super) fn verify(module: &Module) -> Placed {
+    each(&module.imports, Place::Import, |index, native| {
+        let earlier = &module.imports[..index as usize];
+        ensure!(
+            !earlier.contains(native),
+            "`{}` is imported twice",
+            native.name()
+        );
+        Ok(())
+    })?;
     let mut total = 0;
     each(&module.globals, Place::Global, |_, global| {
         let (size, data) = (global.size, global.data.len());
