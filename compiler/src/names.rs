@@ -2,6 +2,29 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::source::Span;
+
+/// What a name stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NameKind {
+    Variable,
+    Constant,
+    Field,
+    Function,
+    Type,
+}
+
+/// A name in the source, and the declaration that the checker found for it.
+#[derive(Clone, Debug)]
+pub(crate) struct NameUse {
+    pub span: Span,
+    pub declared: Span,
+    pub kind: NameKind,
+    /// Its type or signature, as the language writes it.
+    pub description: String,
+}
+
 /// A name as a small number. Names that a language treats as the same have the same symbol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Symbol(u32);

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::defines::Defines;
 use super::kind::Kind;
-use super::library::{Module, Modules};
+use super::library::{self, Module};
 use super::report::{Damage, SyntaxErrors};
 use super::{lexer, newlines, parser};
 use crate::diagnostics::{Code, Diagnostics, closest};
@@ -19,7 +19,9 @@ use crate::syntax::{SyntaxKind, Token, Tokens, Tree};
 pub(super) struct Loaded {
     /// Each file comes after those that it links.
     pub trees: Vec<Tree<Kind>>,
-    pub linked: Modules,
+    /// The library's files that the program may need.
+    pub library: Vec<Tree<Kind>>,
+    pub linked: Vec<Module>,
     pub defines: Defines,
     pub damage: Damage,
 }
@@ -38,15 +40,24 @@ pub(super) fn load(
         loaded: Loaded::default(),
         seen: FxHashSet::default(),
         depth: 0,
+        needed: Default::default(),
         bytes: 0,
     };
     loader.seen.extend(path.canonicalize());
     loader.file(path, &file_name(path), text);
+    for (source, _) in library::SOURCES
+        .iter()
+        .zip(loader.needed)
+        .filter(|(_, needed)| *needed)
+    {
+        let tree = load_library(source.name, source.text, loader.sources, loader.diagnostics);
+        loader.loaded.library.push(tree);
+    }
     loader.loaded
 }
 
 /// Parses a file of the library, which has no directives and which no `define` touches.
-pub(super) fn load_library(
+fn load_library(
     name: &str,
     text: &'static str,
     sources: &mut SourceMap,
@@ -85,6 +96,8 @@ struct Loader<'a> {
     loaded: Loaded,
     seen: FxHashSet<PathBuf>,
     depth: usize,
+    /// Which of the library's files the program's names call for.
+    needed: [bool; library::SOURCES.len()],
     bytes: u64,
 }
 
@@ -127,6 +140,12 @@ impl Loader<'_> {
         }
         let mut written: Vec<_> = Vec::with_capacity(text.len() / 2);
         written.extend(lexer::tokens(&text));
+        for name in written.iter().filter(|token| token.kind == Kind::Name) {
+            for (source, needed) in library::SOURCES.iter().zip(&mut self.needed) {
+                *needed |=
+                    source.may_declare(&text.as_bytes()[name.start as usize..name.end as usize]);
+            }
+        }
         let file = self
             .sources
             .add(name.to_owned(), path.display().to_string(), text);

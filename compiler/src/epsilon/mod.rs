@@ -1,5 +1,6 @@
 //! Epsilon's front end: from source files to the typed tree.
 
+mod check;
 mod defines;
 mod kind;
 mod lexer;
@@ -9,3 +10,66 @@ mod loader;
 mod newlines;
 mod parser;
 mod report;
+
+use std::path::{Path, PathBuf};
+
+use bumpalo::Bump;
+
+use crate::diagnostics::{Diagnostic, Diagnostics};
+use crate::names::NameUse;
+use crate::source::{SourceMap, Span};
+use crate::tree::Program;
+
+/// A program whose files have been read and parsed.
+pub(crate) struct Parsed {
+    loaded: loader::Loaded,
+    /// A place in the library, for code that the checker writes.
+    nowhere: Span,
+}
+
+impl Parsed {
+    /// `text` is that of the main file, which becomes file 0. Links are sought beside `path`, then in `search`.
+    pub fn new(
+        path: &Path,
+        text: String,
+        search: &[PathBuf],
+        sources: &mut SourceMap,
+        diagnostics: &mut Diagnostics,
+    ) -> Self {
+        let loaded = loader::load(path, text, search, sources, diagnostics);
+        Parsed {
+            loaded,
+            nowhere: Span {
+                file: sources.add_library("library/start.eps", ""),
+                start: 0,
+                end: 0,
+            },
+        }
+    }
+
+    /// The typed tree, if there is no error. Each name that is resolved is added to `uses`.
+    pub fn check<'a>(
+        &'a self,
+        sources: &'a SourceMap,
+        arena: &'a Bump,
+        diagnostics: &mut Diagnostics,
+        uses: Option<&mut Vec<NameUse>>,
+    ) -> Option<Program<'a>> {
+        if self.loaded.damage.fatal || self.loaded.damage.unsound {
+            return None;
+        }
+        check::check(
+            &self.loaded,
+            sources,
+            self.nowhere,
+            arena,
+            diagnostics,
+            uses,
+        )
+    }
+
+    /// Adds to each diagnostic what only the reading of the files knows.
+    pub fn explain(self, diagnostics: &mut [Diagnostic]) {
+        self.loaded.defines.explain(diagnostics);
+    }
+}

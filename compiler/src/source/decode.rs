@@ -8,7 +8,7 @@ use encoding_rs::{Encoding, WINDOWS_1252};
 
 use crate::limits;
 
-/// Reads and decodes a source file, refusing one that is too large.
+/// Reads and decodes a source file, refusing one that is too large or is bytecode.
 pub(crate) fn read(path: &Path) -> io::Result<String> {
     let file = File::open(path)?;
     let most = limits::SOURCE_BYTES + 1;
@@ -17,6 +17,12 @@ pub(crate) fn read(path: &Path) -> io::Result<String> {
     if bytes.len() as u64 == most {
         let message = format!("it is larger than {} MiB", limits::SOURCE_BYTES >> 20);
         return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
+    }
+    if bytes.starts_with(&epsilon_bytecode::MAGIC) {
+        return Err(io::Error::new(
+            io::ErrorKind::InvalidData,
+            "it is bytecode, not source; run it with `epvm`, or list it with `epdis`",
+        ));
     }
     Ok(decode(bytes))
 }

@@ -13,6 +13,7 @@
 //! its way to an owner (an earlier argument, an earlier element of a list, a result while the
 //! locals are destroyed) is destroyed by the back end if an exception comes first.
 
+mod build;
 mod expression;
 mod operators;
 mod statement;
@@ -22,6 +23,7 @@ use epsilon_bytecode::Fault;
 use smallvec::SmallVec;
 
 use crate::source::Span;
+pub(crate) use build::Builder;
 pub(crate) use expression::{Callee, Expr, ExprKind, Place, PlaceKind};
 pub(crate) use operators::{BinaryOp, Relation, Scalar, conversion};
 pub(crate) use statement::{Block, Case, Catch, CountedLoop, Stmt, StmtKind};

@@ -1,0 +1,321 @@
+//! `while`, `do` and `for`.
+
+use epsilon_bytecode::{Fault, Native};
+
+use super::model::{JumpTarget, LocalKind};
+use super::operand::{Operand, Role};
+use super::{Checker, Node};
+use crate::diagnostics::Code;
+use crate::epsilon::kind::Kind;
+use crate::source::Span;
+use crate::tree::{
+    Block, CountedLoop, Expr, ExprKind, Place, PlaceKind, Relation, StmtKind, TypeId, TypeKind,
+};
+
+impl<'a> Checker<'a> {
+    /// Runs `check` inside a loop or a switch, and gives the jumps that were made to it.
+    pub(super) fn jump_target<T>(
+        &mut self,
+        is_loop: bool,
+        check: impl FnOnce(&mut Self) -> T,
+    ) -> (T, JumpTarget) {
+        self.body.targets.push(JumpTarget {
+            is_loop,
+            ..JumpTarget::default()
+        });
+        let result = check(self);
+        (result, self.body.targets.pop().unwrap_or_default())
+    }
+
+    pub(super) fn conditional_loop(&mut self, node: Node<'a>) {
+        let (start, tests_first) = (self.body.unreachable, node.kind() == Kind::WhileStmt);
+        let condition = self.condition(node);
+        let (body, jumps) = self.jump_target(true, |checker| checker.block(node));
+        let is_tested = if tests_first {
+            !start
+        } else {
+            !self.body.unreachable || jumps.continued
+        };
+        let is_endless = condition.constant() == Some(1) || condition.ty == TypeId::ERROR;
+        self.body.unreachable = !(jumps.broken || is_tested && !is_endless);
+        let (condition, body) = (self.make.boxed(condition), self.make.boxed(body));
+        self.emit(
+            StmtKind::Loop {
+                condition,
+                tests_first,
+                body,
+                update: None,
+            },
+            node.span(),
+        );
+    }
+
+    pub(super) fn for_statement(&mut self, node: Node<'a>) {
+        let start = self.body.unreachable;
+        let scope = self.open_scope();
+        // The name is the first one, unless that is missing and a later one is a bound.
+        let header = node
+            .children()
+            .take_while(|part| !matches!(part.kind(), Kind::Assign | Kind::In | Kind::Body));
+        match (
+            header.filter(|part| part.kind() == Kind::Name).last(),
+            node.after(Kind::In),
+        ) {
+            (Some(name), Some(table)) => self.for_each_key(node, name, table),
+            (Some(name), None) => self.counted_loop(node, name),
+            (None, _) => drop(self.loop_body(node)),
+        }
+        self.body.unreachable = start;
+        let block = self.close_scope(scope, node.child(Kind::Ending).unwrap_or(node).span());
+        self.emit(StmtKind::Block(block), node.span());
+    }
+
+    fn loop_body(&mut self, node: Node<'a>) -> Block<'a> {
+        self.jump_target(true, |checker| checker.block(node)).0
+    }
+
+    /// Declares or finds the variable of a `for`. `None` if it has an error.
+    fn loop_variable(
+        &mut self,
+        node: Node<'a>,
+        name: Node<'a>,
+        allowed: &[TypeId],
+        what: &str,
+    ) -> Option<&'a Place<'a>> {
+        let span = name.span();
+        if let Some(named) = node
+            .child(Kind::Ending)
+            .and_then(|ending| ending.child(Kind::Name))
+            .filter(|named| !named.text().eq_ignore_ascii_case(name.text()))
+        {
+            self.error(
+                Code::BadFor,
+                named.span(),
+                format!(
+                    "this `next` ends the loop over `{}`, not `{}`",
+                    name.text(),
+                    named.text()
+                ),
+            )
+            .related(span, "the loop starts here")
+            .replace_with(name.text());
+        }
+        let variable = match node.child(Kind::Type) {
+            Some(written) => {
+                let ty = self.written_type(written);
+                let local = self.declare_local(name, ty, LocalKind::Variable, false);
+                self.emit(StmtKind::Declare { local, value: None }, span);
+                Operand::variable(self.make.place(PlaceKind::Local(local), ty, span))
+            }
+            None if self.find_variable(name).is_none() => {
+                let ty = self.types.spell(allowed[0]);
+                self.unknown(
+                    Code::UnknownName,
+                    name,
+                    format!("there is no variable named `{}` here", name.text()),
+                )
+                .fix("declare it in the loop", span.at_start(), format!("{ty} "));
+                self.declare_local(name, TypeId::ERROR, LocalKind::Variable, false);
+                return None;
+            }
+            None => self.variable(name),
+        };
+        match variable.role {
+            _ if variable.is_error() => {}
+            Role::Variable | Role::Caught if allowed.contains(&variable.ty()) => {
+                return variable.expr.place();
+            }
+            Role::Constant(_) => drop(self.error(
+                Code::NotAssignable,
+                span,
+                format!(
+                    "`{}` is a constant, so a loop cannot change it",
+                    name.text()
+                ),
+            )),
+            _ => drop(self.error(
+                Code::BadFor,
+                span,
+                format!(
+                    "this loop's variable must be {what}, but `{}` is {}",
+                    name.text(),
+                    self.show(variable.ty())
+                ),
+            )),
+        }
+        None
+    }
+
+    fn counted_loop(&mut self, node: Node<'a>, name: Node<'a>) {
+        let span = name.span();
+        let [from, to, step] = [Kind::Assign, Kind::To, Kind::Step]
+            .map(|word| node.after(word).map(|value| self.expression(value)));
+        let variable = self.loop_variable(
+            node,
+            name,
+            &[TypeId::INT, TypeId::LONG, TypeId::CHAR],
+            "an `int`, a `long` or a `char`",
+        );
+        let body = self.loop_body(node);
+        let (Some(variable), Some(from), Some(to)) = (variable, from, to) else {
+            return;
+        };
+        let [from, to] = [from, to].map(|bound| self.convert(bound, variable.ty));
+        let step = match step {
+            Some(step) => self.stride(
+                step,
+                if variable.ty == TypeId::LONG {
+                    TypeId::LONG
+                } else {
+                    TypeId::INT
+                },
+            ),
+            None => Expr::integer(1, TypeId::INT, span),
+        };
+        let reverse = node.child(Kind::Reverse);
+        if from.ty != TypeId::ERROR && to.ty != TypeId::ERROR && step.ty != TypeId::ERROR {
+            self.check_direction(from, to, reverse.is_some(), step.span.max(to.span));
+        }
+        let counted = CountedLoop {
+            variable: *variable,
+            from,
+            to,
+            step,
+            downward: reverse.is_some(),
+            body,
+        };
+        self.emit(StmtKind::Count(self.make.boxed(counted)), node.span());
+    }
+
+    fn stride(&mut self, step: Operand<'a>, ty: TypeId) -> Expr<'a> {
+        let (make, span) = (self.make, step.span());
+        let step = self.convert(step, ty);
+        match step.constant() {
+            _ if step.ty == TypeId::ERROR => step,
+            Some(1..) => step,
+            Some(value) => {
+                self.error(Code::BadFor, span, format!("a `step` must be at least 1, but this is {value}"))
+                    .help("to count down, end the line with `reverse`, like `for int i = 10 to 0 step 2 reverse`");
+                Operand::error(span).expr
+            }
+            None => {
+                let (save, step) = self.save(step);
+                let raise = ExprKind::Raise(
+                    Fault::Argument,
+                    make.boxed(Expr::text(
+                        b"the step of a for loop must be at least 1",
+                        span,
+                    )),
+                );
+                let is_valid = make.compare_with_zero(&self.types, Relation::Greater, step);
+                make.sequence(
+                    &[save],
+                    make.conditional(
+                        is_valid,
+                        step,
+                        Expr {
+                            kind: raise,
+                            ty,
+                            span,
+                        },
+                        span,
+                    ),
+                )
+            }
+        }
+    }
+
+    /// `last` is the last value in the header.
+    fn check_direction(&mut self, from: Expr<'a>, to: Expr<'a>, downward: bool, last: Span) {
+        let bounds = from.span.to(to.span);
+        let swapped =
+            |checker: &Self| format!("{} to {}", checker.quote(to.span), checker.quote(from.span));
+        let (code, message) = match (from.constant(), to.constant(), downward) {
+            (Some(first), Some(last), true) if first < last => (
+                Code::BadFor,
+                "with `reverse` the loop counts down from the first value, so it would never run",
+            ),
+            (Some(0 | 1), None, true) => (
+                Code::LoopNeverRuns,
+                "with `reverse` the loop counts down from the first value, so it will hardly run",
+            ),
+            (Some(first), Some(end), false) if first > end => {
+                self.warning(
+                    Code::LoopNeverRuns,
+                    bounds,
+                    "this loop never runs, since it counts up from a value above its last",
+                )
+                .fix("to count down, add `reverse`", last.at_end(), " reverse");
+                return;
+            }
+            _ => return,
+        };
+        let swapped = swapped(self);
+        self.error(code, bounds, message).fix(
+            format!("write `{swapped} reverse`"),
+            bounds,
+            swapped,
+        );
+    }
+
+    fn for_each_key(&mut self, node: Node<'a>, name: Node<'a>, table: Node<'a>) {
+        let (make, span) = (self.make, name.span().to(table.span()));
+        let operand = self.expression(table);
+        let operand = self.plain(operand);
+        if !matches!(self.types[operand.ty()].kind, TypeKind::Table(_)) {
+            if !self.lacks_value(&operand) {
+                self.error(Code::BadFor, table.span(), "`for ... in` visits the keys of a `hash`, and this is not one")
+                    .help("for an array or a string, count through its indices: `for int i = 0 to a.length() - 1`");
+            }
+            self.declare_local(name, TypeId::ERROR, LocalKind::Variable, false);
+            self.loop_body(node);
+            return;
+        }
+        let key = self.loop_variable(node, name, &[TypeId::STRING], "a `String`");
+        let block = self.loop_body(node);
+        let Some(key) = key else { return };
+        let (save_table, table) = self.save(operand.expr);
+        let (save_last, last) =
+            self.save(make.native(Native::TableNewest, &[table], TypeId::LONG, span));
+        let serial = self.temporary(TypeId::LONG, span);
+        for step in [
+            save_table,
+            save_last,
+            make.store(serial, Expr::integer(0, TypeId::LONG, span)),
+        ] {
+            self.evaluate(step);
+        }
+        let advance = make.assign(
+            serial,
+            make.native(
+                Native::TableNext,
+                &[table, serial.read(), last],
+                TypeId::LONG,
+                span,
+            ),
+        );
+        let condition =
+            make.boxed(make.compare_with_zero(&self.types, Relation::NotEqual, advance));
+        let scope = self.open_scope();
+        self.evaluate(make.store(
+            key,
+            make.native(
+                Native::TableKey,
+                &[table, serial.read()],
+                TypeId::STRING,
+                span,
+            ),
+        ));
+        self.emit(StmtKind::Block(block), span);
+        let body = make.boxed(self.close_scope(scope, block.end));
+        self.emit(
+            StmtKind::Loop {
+                condition,
+                tests_first: true,
+                body,
+                update: None,
+            },
+            span,
+        );
+    }
+}

@@ -1,0 +1,373 @@
+//! Short ways to make expressions. Those with constant operands are folded as they are made.
+
+use bumpalo::Bump;
+use epsilon_bytecode::{Native, Op, arithmetic};
+
+use super::{
+    BinaryOp, Callee, Expr, ExprKind, Place, PlaceKind, Relation, Stmt, StmtKind, TypeId, Types,
+    conversion,
+};
+use crate::source::Span;
+
+impl<'a> Expr<'a> {
+    pub fn integer(value: i64, ty: TypeId, span: Span) -> Self {
+        Expr {
+            kind: ExprKind::Constant(value as u64),
+            ty,
+            span,
+        }
+    }
+
+    pub fn text(bytes: &'a [u8], span: Span) -> Self {
+        Expr {
+            kind: ExprKind::Text(bytes),
+            ty: TypeId::STRING,
+            span,
+        }
+    }
+
+    /// A constant's bits, which for an integer are its value.
+    pub fn constant(&self) -> Option<i64> {
+        match self.kind {
+            ExprKind::Constant(bits) => Some(bits as i64),
+            _ => None,
+        }
+    }
+
+    /// The place that it reads.
+    pub fn place(&self) -> Option<&'a Place<'a>> {
+        match self.kind {
+            ExprKind::Read(place) => Some(place),
+            _ => None,
+        }
+    }
+}
+
+impl<'a> Place<'a> {
+    pub fn read(&'a self) -> Expr<'a> {
+        Expr {
+            kind: ExprKind::Read(self),
+            ty: self.ty,
+            span: self.span,
+        }
+    }
+
+    /// The variable, temporary or pointer's target that it is a part of.
+    pub fn root(&self) -> &Self {
+        let mut place = self;
+        while let PlaceKind::Field { record: whole, .. } | PlaceKind::Element { array: whole, .. } =
+            place.kind
+        {
+            place = whole;
+        }
+        place
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Builder<'a>(pub &'a Bump);
+
+impl<'a> Builder<'a> {
+    pub fn boxed<T>(self, value: T) -> &'a T {
+        self.0.alloc(value)
+    }
+
+    pub fn slice<T: Copy>(self, values: &[T]) -> &'a [T] {
+        self.0.alloc_slice_copy(values)
+    }
+
+    pub fn string(self, text: &str) -> &'a str {
+        self.0.alloc_str(text)
+    }
+
+    pub fn place(self, kind: PlaceKind<'a>, ty: TypeId, span: Span) -> &'a Place<'a> {
+        self.boxed(Place { kind, ty, span })
+    }
+
+    pub fn deref(self, pointer: Expr<'a>, ty: TypeId, span: Span) -> &'a Place<'a> {
+        self.place(PlaceKind::Deref(self.boxed(pointer)), ty, span)
+    }
+
+    pub fn offset(
+        self,
+        pointer: Expr<'a>,
+        index: Expr<'a>,
+        ty: TypeId,
+        span: Span,
+    ) -> &'a Place<'a> {
+        self.place(
+            PlaceKind::Offset {
+                pointer: self.boxed(pointer),
+                index: self.boxed(index),
+            },
+            ty,
+            span,
+        )
+    }
+
+    pub fn field(
+        self,
+        record: &'a Place<'a>,
+        offset: u32,
+        ty: TypeId,
+        span: Span,
+    ) -> &'a Place<'a> {
+        self.place(PlaceKind::Field { record, offset }, ty, span)
+    }
+
+    /// An assignment that has no value.
+    pub fn store(self, place: &'a Place<'a>, value: Expr<'a>) -> Expr<'a> {
+        Expr {
+            ty: TypeId::VOID,
+            ..self.assign(place, value)
+        }
+    }
+
+    pub fn assign(self, place: &'a Place<'a>, value: Expr<'a>) -> Expr<'a> {
+        let kind = ExprKind::Assign {
+            place,
+            value: self.boxed(value),
+            destroys_old: false,
+        };
+        Expr {
+            kind,
+            ty: place.ty,
+            span: place.span,
+        }
+    }
+
+    pub fn initialise(self, place: &'a Place<'a>, value: Expr<'a>) -> Expr<'a> {
+        Expr {
+            kind: ExprKind::Initialise {
+                place,
+                value: self.boxed(value),
+            },
+            ty: TypeId::VOID,
+            span: place.span,
+        }
+    }
+
+    pub fn destroy(self, place: &'a Place<'a>) -> Expr<'a> {
+        Expr {
+            kind: ExprKind::Destroy(place),
+            ty: TypeId::VOID,
+            span: place.span,
+        }
+    }
+
+    pub fn evaluate(self, expr: Expr<'a>) -> Stmt<'a> {
+        Stmt {
+            kind: StmtKind::Evaluate(self.boxed(expr)),
+            span: expr.span,
+        }
+    }
+
+    /// `steps`, and then `last`, whose value it has.
+    pub fn sequence(self, steps: &[Expr<'a>], last: Expr<'a>) -> Expr<'a> {
+        if steps.is_empty() {
+            return last;
+        }
+        let all = self
+            .0
+            .alloc_slice_fill_with(steps.len() + 1, |index| *steps.get(index).unwrap_or(&last));
+        Expr {
+            kind: ExprKind::Sequence(all),
+            ..last
+        }
+    }
+
+    pub fn call(self, callee: Callee, arguments: &[Expr<'a>], ty: TypeId, span: Span) -> Expr<'a> {
+        Expr {
+            kind: ExprKind::Call {
+                callee,
+                arguments: self.slice(arguments),
+            },
+            ty,
+            span,
+        }
+    }
+
+    pub fn native(
+        self,
+        native: Native,
+        arguments: &[Expr<'a>],
+        ty: TypeId,
+        span: Span,
+    ) -> Expr<'a> {
+        self.call(Callee::Native(native), arguments, ty, span)
+    }
+
+    /// The result has the left operand's type.
+    pub fn binary(
+        self,
+        types: &Types,
+        op: BinaryOp,
+        left: Expr<'a>,
+        right: Expr<'a>,
+        span: Span,
+    ) -> Expr<'a> {
+        let fold = |(a, b): (i64, i64)| {
+            arithmetic::binary(op.opcode(types.scalar(left.ty)?)?, a as u64, b as u64)
+        };
+        let kind = match left.constant().zip(right.constant()).and_then(fold) {
+            Some(bits) => ExprKind::Constant(bits),
+            None => ExprKind::Binary(op, self.boxed(left), self.boxed(right)),
+        };
+        Expr {
+            kind,
+            ty: left.ty,
+            span,
+        }
+    }
+
+    pub fn negate(self, types: &Types, operand: Expr<'a>, span: Span) -> Expr<'a> {
+        let Some(bits) = operand.constant() else {
+            return Expr {
+                kind: ExprKind::Negate(self.boxed(operand)),
+                ty: operand.ty,
+                span,
+            };
+        };
+        match arithmetic::unary(Op::NegF64, bits as u64)
+            .filter(|_| matches!(operand.ty, TypeId::FLOAT | TypeId::DOUBLE))
+        {
+            Some(negated) => Expr {
+                kind: ExprKind::Constant(negated),
+                ty: operand.ty,
+                span,
+            },
+            None => self.binary(
+                types,
+                BinaryOp::Subtract,
+                Expr::integer(0, operand.ty, span),
+                operand,
+                span,
+            ),
+        }
+    }
+
+    pub fn compare(
+        self,
+        types: &Types,
+        relation: Relation,
+        left: Expr<'a>,
+        right: Expr<'a>,
+        span: Span,
+    ) -> Expr<'a> {
+        let fold = |(a, b): (i64, i64)| {
+            let (op, swapped) = relation.opcode(types.scalar(left.ty)?);
+            let (a, b) = if swapped { (b, a) } else { (a, b) };
+            arithmetic::binary(op, a as u64, b as u64)
+        };
+        let kind = match left.constant().zip(right.constant()).and_then(fold) {
+            Some(bits) => ExprKind::Constant(bits),
+            None => ExprKind::Compare(relation, self.boxed(left), self.boxed(right)),
+        };
+        Expr {
+            kind,
+            ty: TypeId::BOOLEAN,
+            span,
+        }
+    }
+
+    /// Compares with the zero, or the null pointer, of the operand's own type.
+    pub fn compare_with_zero(
+        self,
+        types: &Types,
+        relation: Relation,
+        operand: Expr<'a>,
+    ) -> Expr<'a> {
+        self.compare(
+            types,
+            relation,
+            operand,
+            Expr::integer(0, operand.ty, operand.span),
+            operand.span,
+        )
+    }
+
+    pub fn convert(self, types: &Types, operand: Expr<'a>, ty: TypeId) -> Expr<'a> {
+        if operand.ty == ty {
+            return operand;
+        }
+        let fold = |bits: i64| {
+            conversion(types.scalar(operand.ty)?, types.scalar(ty)?)
+                .iter()
+                .try_fold(bits as u64, |bits, &(op, second)| match second {
+                    Some(second) => arithmetic::binary(op, bits, i64::from(second) as u64),
+                    None => arithmetic::unary(op, bits),
+                })
+        };
+        let kind = match operand.constant().and_then(fold) {
+            Some(bits) => ExprKind::Constant(bits),
+            None => ExprKind::Convert(self.boxed(operand)),
+        };
+        Expr {
+            kind,
+            ty,
+            span: operand.span,
+        }
+    }
+
+    pub fn not(self, operand: Expr<'a>, span: Span) -> Expr<'a> {
+        match operand.constant() {
+            Some(value) => Expr::integer(i64::from(value == 0), TypeId::BOOLEAN, span),
+            None => Expr {
+                kind: ExprKind::Not(self.boxed(operand)),
+                ty: TypeId::BOOLEAN,
+                span,
+            },
+        }
+    }
+
+    pub fn and(self, left: Expr<'a>, right: Expr<'a>, span: Span) -> Expr<'a> {
+        let kind = match left.constant() {
+            Some(0) => left.kind,
+            Some(_) if right.constant().is_some() => right.kind,
+            _ => ExprKind::And(self.boxed(left), self.boxed(right)),
+        };
+        Expr {
+            kind,
+            ty: TypeId::BOOLEAN,
+            span,
+        }
+    }
+
+    pub fn or(self, left: Expr<'a>, right: Expr<'a>, span: Span) -> Expr<'a> {
+        let kind = match left.constant() {
+            Some(1) => left.kind,
+            Some(_) if right.constant().is_some() => right.kind,
+            _ => ExprKind::Or(self.boxed(left), self.boxed(right)),
+        };
+        Expr {
+            kind,
+            ty: TypeId::BOOLEAN,
+            span,
+        }
+    }
+
+    pub fn conditional(
+        self,
+        condition: Expr<'a>,
+        then: Expr<'a>,
+        otherwise: Expr<'a>,
+        span: Span,
+    ) -> Expr<'a> {
+        let kind = match condition
+            .constant()
+            .map(|value| if value != 0 { then } else { otherwise })
+        {
+            Some(chosen) if chosen.constant().is_some() => chosen.kind,
+            _ => ExprKind::Conditional {
+                condition: self.boxed(condition),
+                then: self.boxed(then),
+                otherwise: self.boxed(otherwise),
+            },
+        };
+        Expr {
+            kind,
+            ty: then.ty,
+            span,
+        }
+    }
+}
