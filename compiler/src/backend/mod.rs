@@ -1,9 +1,17 @@
 //! From the typed tree to bytecode. Nothing here knows a source language.
 
+mod emit;
+mod ir;
+mod lower;
+mod registers;
+mod statics;
+mod unit;
+
 use epsilon_bytecode::Module;
 
 use crate::source::{SourceMap, Span};
-use crate::tree::Program;
+use crate::tree::{FunctionId, Program};
+use unit::Unit;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Options {
@@ -20,11 +28,46 @@ pub(crate) struct TooLarge {
     pub global: bool,
 }
 
-pub(crate) fn generate(_: &Program, _: &SourceMap, _: Options) -> Result<Module, TooLarge> {
-    Ok(Module::default())
+pub(crate) fn generate(program: &Program, sources: &SourceMap, options: Options) -> Result<Module, TooLarge> {
+    compile(program, sources, options, |_, _, _| {})
 }
 
 /// The text of the IR that [`generate`] would turn into bytecode.
-pub(crate) fn ir_text(_: &Program, _: &SourceMap, _: Options) -> Result<String, TooLarge> {
-    Ok(String::new())
+pub(crate) fn ir_text(program: &Program, sources: &SourceMap, options: Options) -> Result<String, TooLarge> {
+    let mut texts = Vec::new();
+    compile(program, sources, options, |function, id, unit| texts.push(ir::print(function, id, unit)))?;
+    Ok(texts.join("\n"))
+}
+
+/// `observe` sees the final IR of each function that goes into the module.
+fn compile(
+    program: &Program,
+    sources: &SourceMap,
+    options: Options,
+    mut observe: impl FnMut(&ir::Function, FunctionId, &Unit),
+) -> Result<Module, TooLarge> {
+    let mut unit = Unit::new(program, sources, options);
+    emit::module(&mut unit, |unit, id| {
+        let function = lowered(unit, id);
+        observe(&function, id, unit);
+        function
+    })
+}
+
+fn lowered(unit: &mut Unit, id: FunctionId) -> ir::Function {
+    let mut function = lower::lower(unit, id);
+    if id == unit.program.entry {
+        statics::extract(&mut function, unit);
+    }
+    check(&function, id, unit, "lowering");
+    function
+}
+
+/// In debug builds, stops at the first stage that breaks the IR.
+fn check(function: &ir::Function, id: FunctionId, unit: &Unit, stage: &str) {
+    if cfg!(debug_assertions)
+        && let Err(fault) = ir::validate(function)
+    {
+        panic!("after {stage}: {fault}\n{}", ir::print(function, id, unit));
+    }
 }
