@@ -28,14 +28,24 @@ pub(crate) struct TooLarge {
     pub global: bool,
 }
 
-pub(crate) fn generate(program: &Program, sources: &SourceMap, options: Options) -> Result<Module, TooLarge> {
+pub(crate) fn generate(
+    program: &Program,
+    sources: &SourceMap,
+    options: Options,
+) -> Result<Module, TooLarge> {
     compile(program, sources, options, |_, _, _| {})
 }
 
 /// The text of the IR that [`generate`] would turn into bytecode.
-pub(crate) fn ir_text(program: &Program, sources: &SourceMap, options: Options) -> Result<String, TooLarge> {
+pub(crate) fn ir_text(
+    program: &Program,
+    sources: &SourceMap,
+    options: Options,
+) -> Result<String, TooLarge> {
     let mut texts = Vec::new();
-    compile(program, sources, options, |function, id, unit| texts.push(ir::print(function, id, unit)))?;
+    compile(program, sources, options, |function, id, unit| {
+        texts.push(ir::print(function, id, unit))
+    })?;
     Ok(texts.join("\n"))
 }
 

@@ -16,7 +16,10 @@ pub(super) fn extract(entry: &mut Function, unit: &mut Unit) {
     while preds.of(id.0).len() <= 1 && !std::mem::replace(&mut visited[id.index()], true) {
         let block = &mut entry[id];
         for inst in &mut block.insts {
-            let runs_code = matches!(inst.kind, Kind::Call(_) | Kind::CallVirtual(..) | Kind::Release(_));
+            let runs_code = matches!(
+                inst.kind,
+                Kind::Call(_) | Kind::CallVirtual(..) | Kind::Release(_)
+            );
             // A handler could see a value that should not be there yet.
             if runs_code || (block.region.is_some() && inst.may_throw()) {
                 return;
@@ -43,7 +46,10 @@ fn absorb(inst: &Inst, unit: &mut Unit, used: &[bool]) -> Option<()> {
     let Value::Global(global, _) = target.base else {
         return None;
     };
-    let (data, offset) = (&mut unit.data[global.0 as usize], target.mode.offset as usize);
+    let (data, offset) = (
+        &mut unit.data[global.0 as usize],
+        target.mode.offset as usize,
+    );
     if used[global.0 as usize] || offset > data.len() + LONGEST_GAP {
         return None;
     }

@@ -105,7 +105,11 @@ impl<'w, 'a> Writer<'w, 'a> {
             limit: std::num::NonZeroU32::new(address.mode.limit),
         });
         let offset = address.mode.offset;
-        Operand::Address(bytecode::Address { base, index, offset })
+        Operand::Address(bytecode::Address {
+            base,
+            index,
+            offset,
+        })
     }
 
     /// Whether the instruction needs no code.
@@ -125,7 +129,9 @@ impl<'w, 'a> Writer<'w, 'a> {
         };
         let mut operands = SmallVec::new();
         match inst.kind {
-            Kind::Enter(slot) | Kind::Leave(slot) => operands.push(Operand::Local(self.local(slot))),
+            Kind::Enter(slot) | Kind::Leave(slot) => {
+                operands.push(Operand::Local(self.local(slot)))
+            }
             Kind::New(_, ty) => operands.push(Operand::Type(self.tables.allocated_type(ty))),
             Kind::Call(callee) => operands.push(Operand::Function(self.tables.function(callee))),
             Kind::CallVirtual(class, slot) => {
@@ -145,7 +151,10 @@ impl<'w, 'a> Writer<'w, 'a> {
             operands.push(self.value(value));
         }
         match inst.kind {
-            Kind::Distance(size) | Kind::Length(size) | Kind::Zero(_, size) | Kind::Copy(.., size) => {
+            Kind::Distance(size)
+            | Kind::Length(size)
+            | Kind::Zero(_, size)
+            | Kind::Copy(.., size) => {
                 operands.push(Operand::Number(size));
             }
             Kind::Check(_, class) => operands.push(Operand::Class(self.tables.class(class))),
@@ -155,7 +164,11 @@ impl<'w, 'a> Writer<'w, 'a> {
         for &reg in &inst.results {
             results.push(self.register(reg));
         }
-        self.code.push(Instruction { op, results, operands });
+        self.code.push(Instruction {
+            op,
+            results,
+            operands,
+        });
         self.origins.push((inst.site, self.region));
     }
 
@@ -165,29 +178,45 @@ impl<'w, 'a> Writer<'w, 'a> {
             return Vec::new();
         }
         // Ranges stay few if they may run across whatever cannot throw.
-        let throwers = (0..).zip(self.code.iter().zip(&self.origins)).filter_map(|(at, (inst, origin))| {
-            let region = origin.1.map(|region| region.0);
-            let counts = inst.op.can_throw() || (!function.optimised && region.is_some());
-            counts.then_some((at, region))
-        });
-        let parent = |region: u32| function.regions[region as usize].parent.map(|parent| parent.0);
+        let throwers =
+            (0..)
+                .zip(self.code.iter().zip(&self.origins))
+                .filter_map(|(at, (inst, origin))| {
+                    let region = origin.1.map(|region| region.0);
+                    let counts = inst.op.can_throw() || (!function.optimised && region.is_some());
+                    counts.then_some((at, region))
+                });
+        let parent = |region: u32| {
+            function.regions[region as usize]
+                .parent
+                .map(|parent| parent.0)
+        };
         let mut handlers = Vec::new();
         for (region, start, end) in stretches(throwers, parent) {
             let region = function.regions[region as usize];
-            let target = region.handler.landing().map(|landing| self.labels[landing.index()]);
+            let target = region
+                .handler
+                .landing()
+                .map(|landing| self.labels[landing.index()]);
             let action = match (region.handler, target) {
                 // Only code that terminates first is left in this region.
                 (_, Some(u32::MAX)) => continue,
                 (Handler::Catch(ty, landing), Some(target)) => Action::Catch {
                     ty: ty.map(|ty| self.tables.caught_type(ty)),
-                    register: (function[landing].insts[0].results.first()).map(|&reg| self.register(reg)),
+                    register: (function[landing].insts[0].results.first())
+                        .map(|&reg| self.register(reg)),
                     target,
                 },
                 (_, Some(target)) => Action::Cleanup { target },
                 (_, None) => Action::Terminate,
             };
             let live = self.frame.alive(target.and(region.scope));
-            handlers.push(bytecode::Handler { start, end, action, live });
+            handlers.push(bytecode::Handler {
+                start,
+                end,
+                action,
+                live,
+            });
         }
         handlers
     }

@@ -72,7 +72,11 @@ impl Writer<'_, '_> {
             let site = function.sites[site.index()];
             Some(files.position(site.span?, site.inlined))
         };
-        data.positions = self.origins.iter().map(|origin| position(origin.0)).collect();
+        data.positions = self
+            .origins
+            .iter()
+            .map(|origin| position(origin.0))
+            .collect();
         let calls = function.inlined.iter().map(|inlined| InlinedCall {
             callee: unit.function(inlined.callee).name.to_owned(),
             call: position(inlined.call).expect("user code is inlined only at a call in user code"),
@@ -80,7 +84,9 @@ impl Writer<'_, '_> {
         data.inlined = calls.collect();
         for &slot in &self.frame.slots {
             let slot = &function.slots[slot.index()];
-            let local = slot.local.map(|(owner, local)| unit.function(owner).locals[local.0 as usize]);
+            let local = slot
+                .local
+                .map(|(owner, local)| unit.function(owner).locals[local.0 as usize]);
             data.locals.push(Named {
                 name: local.map_or("", |local| local.name).to_owned(),
                 ty: self.tables.ty(slot.ty),
@@ -98,8 +104,13 @@ impl Writer<'_, '_> {
         let mut found = if function.optimised {
             self.surviving_variables()
         } else {
-            let visible = |&(site, _): &(SiteId, _)| function.sites[site.index()].visible.map(|id| id.0);
-            let parent = |id: u32| function.variables[id as usize].parent.map(|parent| parent.0);
+            let visible =
+                |&(site, _): &(SiteId, _)| function.sites[site.index()].visible.map(|id| id.0);
+            let parent = |id: u32| {
+                function.variables[id as usize]
+                    .parent
+                    .map(|parent| parent.0)
+            };
             let scopes = stretches((0..).zip(self.origins.iter().map(visible)), parent);
             let stored = |scope: Stretch| (scope, function.variables[scope.0 as usize].storage);
             scopes.into_iter().map(stored).collect()
@@ -108,11 +119,19 @@ impl Writer<'_, '_> {
         let mut variables = Vec::with_capacity(found.len());
         for ((id, start, end), storage) in found {
             let declared = source.locals[function.variables[id as usize].local.0 as usize];
-            let target = self.unit.types().target(declared.ty).filter(|_| declared.by_reference);
+            let target = self
+                .unit
+                .types()
+                .target(declared.ty)
+                .filter(|_| declared.by_reference);
             let (location, ty) = match (storage, target) {
                 (Storage::Register(reg), Some(ty)) => (Location::Indirect(self.register(reg)), ty),
-                (Storage::Register(reg), None) => (Location::Register(self.register(reg)), declared.ty),
-                (Storage::Indirect(reg), _) => (Location::Indirect(self.register(reg)), declared.ty),
+                (Storage::Register(reg), None) => {
+                    (Location::Register(self.register(reg)), declared.ty)
+                }
+                (Storage::Indirect(reg), _) => {
+                    (Location::Indirect(self.register(reg)), declared.ty)
+                }
                 (Storage::Slot(slot), _) => match self.frame.local(slot) {
                     Some(local) => (Location::Local(local), declared.ty),
                     None => continue,
@@ -135,17 +154,25 @@ impl Writer<'_, '_> {
         // The first instruction that starts at or after the point.
         let reached = |point: u32| self.progress[point.div_ceil(2) as usize];
         for (reg, register) in (0..).map(Reg).zip(&function.registers) {
-            let Some(id) = register.variable else { continue };
+            let Some(id) = register.variable else {
+                continue;
+            };
             let storage = match function.variables[id.index()].storage {
                 Storage::Indirect(_) => Storage::Indirect(reg),
                 _ => Storage::Register(reg),
             };
             let ranges = self.allocation.ranges(reg).iter();
             let ranges = ranges.filter(|&&range| range != (0, self.allocation.points.total));
-            found.extend(ranges.map(|&(start, end)| ((id.0, reached(start), reached(end)), storage)));
+            found.extend(
+                ranges.map(|&(start, end)| ((id.0, reached(start), reached(end)), storage)),
+            );
         }
         let mut uses = vec![(u32::MAX, 0); function.slots.len()];
-        for &block in function.layout.iter().filter(|_| !self.frame.slots.is_empty()) {
+        for &block in function
+            .layout
+            .iter()
+            .filter(|_| !self.frame.slots.is_empty())
+        {
             for (number, inst) in function[block].insts.iter().enumerate() {
                 let point = self.allocation.points.of(block, number);
                 for value in &inst.args {

@@ -45,7 +45,8 @@ impl Writer<'_, '_> {
             let block = &function[id];
             self.progress.push(self.code.len() as u32);
             if flow.resolved[id.index()] != id {
-                self.progress.extend(block.insts.iter().map(|_| self.code.len() as u32));
+                self.progress
+                    .extend(block.insts.iter().map(|_| self.code.len() as u32));
                 continue;
             }
             let mut later = function.layout[number + 1..].iter().copied();
@@ -95,9 +96,13 @@ impl Writer<'_, '_> {
     fn moves(&self, edge: &Edge) -> Moves {
         let pairs = self.function[edge.target].params.iter().zip(&edge.args);
         let differ = |&(to, from): &(Reg, Value)| {
-            from.reg().is_none_or(|from| self.register(from) != self.register(to))
+            from.reg()
+                .is_none_or(|from| self.register(from) != self.register(to))
         };
-        pairs.map(|(&to, &from)| (to, from)).filter(differ).collect()
+        pairs
+            .map(|(&to, &from)| (to, from))
+            .filter(differ)
+            .collect()
     }
 
     /// Makes the moves as if all at once.
@@ -150,7 +155,12 @@ impl Writer<'_, '_> {
         }
         let label = self.labels.len() as u32;
         self.labels.push(0);
-        flow.detours.push(Detour { label, moves, target, site });
+        flow.detours.push(Detour {
+            label,
+            moves,
+            target,
+            site,
+        });
         Operand::Label(label)
     }
 
@@ -230,7 +240,12 @@ impl Writer<'_, '_> {
         let (jump, swapped) = jump_opcode(op, taken == 0);
         let (a, b) = (self.value(inst.args[0]), self.value(inst.args[1]));
         let (a, b) = if swapped { (b, a) } else { (a, b) };
-        let label = self.label(std::mem::take(&mut moves[taken]), exits[taken].target, inst.site, flow);
+        let label = self.label(
+            std::mem::take(&mut moves[taken]),
+            exits[taken].target,
+            inst.site,
+            flow,
+        );
         self.push(jump, &[], &[a, b, label], inst.site);
         self.parallel_move(&moves[1 - taken], inst.site);
         self.go_to(exits[1 - taken].target, inst.site, flow, may_copy);
@@ -240,10 +255,16 @@ impl Writer<'_, '_> {
     fn can_move_early(&self, id: BlockId, exit: usize, moves: &Moves) -> bool {
         let block = &self.function[id];
         let (edge, other) = (&block.exits[exit], &block.exits[1 - exit]);
-        let rejoins = || (self.function[other.target].exits.iter()).any(|next| next.target == edge.target);
+        let rejoins =
+            || (self.function[other.target].exits.iter()).any(|next| next.target == edge.target);
         let pays = self.is_backward(id, edge) || (moves.len() == 1 && rejoins());
         let harmless = |&(to, _): &(Reg, Value)| {
-            let mut needed = block.terminator().args.iter().chain(&other.args).filter_map(|arg| arg.reg());
+            let mut needed = block
+                .terminator()
+                .args
+                .iter()
+                .chain(&other.args)
+                .filter_map(|arg| arg.reg());
             !needed.any(|reg| self.register(reg) == self.register(to))
                 && !self.allocation.is_live_into(to, other.target)
         };

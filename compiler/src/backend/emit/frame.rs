@@ -46,7 +46,10 @@ impl Frame {
             let (offset, size) = (taken.next_multiple_of(types[slot.ty].align), slot.size);
             if u64::from(offset) + u64::from(size) > DATA_BYTES {
                 let span = slot.span;
-                return Err(TooLarge { span, global: false });
+                return Err(TooLarge {
+                    span,
+                    global: false,
+                });
             }
             frame.nearest.push(Some(frame.locals.len() as u32));
             frame.locals.push(Local { offset, size });

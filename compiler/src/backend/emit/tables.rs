@@ -88,7 +88,10 @@ impl<'a> Tables<'a> {
             self.bind_faults();
             self.fill_vtables();
         }
-        self.functions.items.get(self.module.functions.len()).copied()
+        self.functions
+            .items
+            .get(self.module.functions.len())
+            .copied()
     }
 
     /// What a pointer points to is filled in at the end, so that chains of them need no recursion.
@@ -103,14 +106,20 @@ impl<'a> Tables<'a> {
             TypeKind::Int | TypeKind::Long => bytecode::TypeKind::Integer,
             TypeKind::Float | TypeKind::Double => bytecode::TypeKind::Float,
             TypeKind::String => bytecode::TypeKind::String,
-            TypeKind::Enum if self.options.debug => bytecode::TypeKind::Enum(ty.enumerators.clone()),
+            TypeKind::Enum if self.options.debug => {
+                bytecode::TypeKind::Enum(ty.enumerators.clone())
+            }
             TypeKind::Enum => bytecode::TypeKind::Enum(Vec::new()),
             TypeKind::Array { element, length } => {
                 let element = self.ty(element);
                 bytecode::TypeKind::Array { element, length }
             }
             TypeKind::Record => {
-                let listed = if self.options.debug { &ty.fields[..] } else { &[] };
+                let listed = if self.options.debug {
+                    &ty.fields[..]
+                } else {
+                    &[]
+                };
                 let fields = listed.iter().map(|field| bytecode::Field {
                     name: field.name.clone(),
                     ty: self.ty(field.ty),
@@ -169,7 +178,8 @@ impl<'a> Tables<'a> {
 
     /// The class that a virtual call names.
     pub fn dispatching_class(&mut self, id: TypeId) -> u32 {
-        self.dispatched.extend(self.program.types.ancestry(id).last());
+        self.dispatched
+            .extend(self.program.types.ancestry(id).last());
         self.class(id)
     }
 
@@ -181,8 +191,13 @@ impl<'a> Tables<'a> {
             let Some(class) = types[id].class.as_ref().filter(|class| class.has_id) else {
                 continue;
             };
-            let called = || types.ancestry(id).any(|above| self.dispatched.contains(&above));
-            if self.module.classes[number].vtable.is_empty() && (!self.options.optimise || called()) {
+            let called = || {
+                types
+                    .ancestry(id)
+                    .any(|above| self.dispatched.contains(&above))
+            };
+            if self.module.classes[number].vtable.is_empty() && (!self.options.optimise || called())
+            {
                 let methods = class.vtable.iter().map(|&method| self.function(method));
                 self.module.classes[number].vtable = methods.collect();
             }
@@ -235,7 +250,11 @@ impl<'a> Tables<'a> {
                 return Err(TooLarge { span, global: true });
             }
             let mut data = std::mem::take(&mut unit.data[id.0 as usize]);
-            data.truncate(data.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1));
+            data.truncate(
+                data.iter()
+                    .rposition(|&byte| byte != 0)
+                    .map_or(0, |last| last + 1),
+            );
             self.module.globals.push(Global { size, data });
         }
         self.module.message = self.program.message_field.and_then(|(root, offset)| {

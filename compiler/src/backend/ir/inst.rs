@@ -183,7 +183,10 @@ pub(in crate::backend) struct Inst {
 impl Kind {
     pub fn is_terminator(self) -> bool {
         use Kind::{Branch, Jump, Raise, Return, Stop, Switch};
-        matches!(self, Jump | Branch(_) | Switch | Return | Raise(_) | Stop(_))
+        matches!(
+            self,
+            Jump | Branch(_) | Switch | Return | Raise(_) | Stop(_)
+        )
     }
 
     /// The opcode that it is emitted as. A branch gives its comparison.

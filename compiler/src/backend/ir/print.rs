@@ -112,8 +112,10 @@ impl Printer<'_> {
         operands.extend(inst.addresses().map(|address| self.address(address)));
         let values = inst.args.iter().skip(2 * inst.addresses().count());
         operands.extend(values.map(|&value| self.value(value)));
-        if let Kind::Distance(size) | Kind::Length(size) | Kind::Zero(_, size) | Kind::Copy(.., size) =
-            inst.kind
+        if let Kind::Distance(size)
+        | Kind::Length(size)
+        | Kind::Zero(_, size)
+        | Kind::Copy(.., size) = inst.kind
         {
             operands.push(size.to_string());
         }
@@ -131,6 +133,8 @@ impl Printer<'_> {
             text += "if ";
         }
         text += inst.kind.opcode().map_or("landing", |op| op.name());
-        format!("{text} {}", operands.join(", ")).trim_end().to_owned()
+        format!("{text} {}", operands.join(", "))
+            .trim_end()
+            .to_owned()
     }
 }

@@ -44,7 +44,8 @@ fn check_shape(function: &Function, cfg: &Cfg, id: BlockId) -> Result<(), &'stat
     }
     for inst in &block.insts {
         let bases = 2 * inst.addresses().count();
-        let mut values = (inst.args.iter().enumerate()).filter(|(at, _)| at % 2 == 1 || *at >= bases);
+        let mut values =
+            (inst.args.iter().enumerate()).filter(|(at, _)| at % 2 == 1 || *at >= bases);
         let misplaced = values.any(|(_, value)| value.block_size().is_some());
         require(!misplaced, "a base stands where a value must")?;
         let mut registers = inst.reads().chain(inst.results.iter().copied());
@@ -123,7 +124,10 @@ mod tests {
 
     #[test]
     fn only_a_cell_carries_a_value_along_an_exception_edge() {
-        assert_eq!(validate(&landing_reads_what_its_region_writes(true)), Ok(()));
+        assert_eq!(
+            validate(&landing_reads_what_its_region_writes(true)),
+            Ok(())
+        );
         let fault = validate(&landing_reads_what_its_region_writes(false));
         assert_eq!(fault, Err("b2: v0 may not be written yet".to_owned()));
     }

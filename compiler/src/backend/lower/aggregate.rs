@@ -14,7 +14,10 @@ const BYTES_PER_COPIED_CONSTANT: usize = 32;
 
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn is_aggregate(&self, ty: TypeId) -> bool {
-        matches!(self.types[ty].kind, TypeKind::Record | TypeKind::Array { .. })
+        matches!(
+            self.types[ty].kind,
+            TypeKind::Record | TypeKind::Array { .. }
+        )
     }
 
     /// Makes the value in a new slot. The caller sees to its destruction.
@@ -101,9 +104,11 @@ impl<'a> Lowerer<'a, '_> {
             ExprKind::Constant(bits) if bits != 0 => Some(bits),
             _ => None,
         };
-        let constants = || (flat.iter()).filter_map(|&(at, part)| Some((at, part, constant(part)?)));
+        let constants =
+            || (flat.iter()).filter_map(|&(at, part)| Some((at, part, constant(part)?)));
         let (count, reach) = (constants().count(), constants().next_back());
-        let dense = reach.is_some_and(|(end, ..)| end as usize <= count * BYTES_PER_COPIED_CONSTANT);
+        let dense =
+            reach.is_some_and(|(end, ..)| end as usize <= count * BYTES_PER_COPIED_CONSTANT);
         if count >= COPIED_CONSTANTS && dense {
             let mut data = Vec::new();
             for (offset, part, bits) in constants() {
@@ -213,7 +218,12 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Lists the parts of nested lists as parts of the outermost. One that has a destructor stays
     /// whole, since it is destroyed as a whole once it is finished.
-    fn flatten(&self, parts: &'a [(u32, Expr<'a>)], start: u32, flat: &mut Vec<(u32, &'a Expr<'a>)>) {
+    fn flatten(
+        &self,
+        parts: &'a [(u32, Expr<'a>)],
+        start: u32,
+        flat: &mut Vec<(u32, &'a Expr<'a>)>,
+    ) {
         for (offset, part) in parts {
             match part.kind {
                 ExprKind::Aggregate(inner) if !self.types.has_destructor(part.ty) => {

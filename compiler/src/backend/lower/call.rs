@@ -81,7 +81,12 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     #[inline(never)]
-    fn aggregate_argument(&mut self, expr: &Expr<'a>, values: &mut Values, guards: &mut Vec<usize>) {
+    fn aggregate_argument(
+        &mut self,
+        expr: &Expr<'a>,
+        values: &mut Values,
+        guards: &mut Vec<usize>,
+    ) {
         if self.in_registers(expr.ty).is_some() {
             return self.add_leaves(expr, values);
         }
@@ -113,11 +118,17 @@ impl<'a> Lowerer<'a, '_> {
         result: Option<Address>,
     ) -> Values {
         let (kind, checked, (count, indirect)) = match callee {
-            Callee::Native(native) => (Kind::Native(native), None, (native.results() as usize, false)),
+            Callee::Native(native) => (
+                Kind::Native(native),
+                None,
+                (native.results() as usize, false),
+            ),
             Callee::Direct(function) => (Kind::Call(function), None, self.result_shape(function)),
-            Callee::Method { class, function } => {
-                (Kind::Call(function), Some(class), self.result_shape(function))
-            }
+            Callee::Method { class, function } => (
+                Kind::Call(function),
+                Some(class),
+                self.result_shape(function),
+            ),
             Callee::Virtual { class, slot } => {
                 let function = self.unit.vtable(class)[slot as usize];
                 let shape = self.result_shape(function);
@@ -172,14 +183,15 @@ impl<'a> Lowerer<'a, '_> {
                 let reg = self.new_parameter();
                 self.bind(local, Storage::Register(reg));
             } else if let Some(leaves) = self.in_registers(ty) {
-                let values = Values::from_iter(leaves.iter().map(|_| Value::Reg(self.new_parameter())));
+                let values =
+                    Values::from_iter(leaves.iter().map(|_| Value::Reg(self.new_parameter())));
                 let (slot, at) = self.enter_slot(ty, Some(local));
                 self.store_leaves(at, ty, &values);
                 self.bind(local, Storage::Slot(slot));
             } else {
                 let pointer = self.new_parameter();
                 self.bind(local, Storage::Indirect(pointer));
-                if self.types.has_destructor(ty) {
+                if self.types.has_destructor(ty) && !self.source.forwards_parameters {
                     self.push(Action::Destroy(Address::at(Value::Reg(pointer), 0), ty));
                 }
             }
@@ -202,7 +214,9 @@ impl<'a> Lowerer<'a, '_> {
                 }
             });
         } else {
-            exprs.iter().for_each(|expr| self.add_leaves(expr, &mut values));
+            exprs
+                .iter()
+                .for_each(|expr| self.add_leaves(expr, &mut values));
         }
         self.span = span;
         self.pop_to(mark);

@@ -157,7 +157,8 @@ impl Lowerer<'_, '_> {
             reached[block.index()] = true;
         }
         function.layout.retain(|block| reached[block.index()]);
-        for (block, _) in (function.blocks.iter_mut().zip(reached)).filter(|(_, reached)| !reached) {
+        for (block, _) in (function.blocks.iter_mut().zip(reached)).filter(|(_, reached)| !reached)
+        {
             *block = Block::default();
         }
         self.function
@@ -222,7 +223,10 @@ impl Lowerer<'_, '_> {
 
     /// Puts a value that nothing else will use into a register.
     fn set(&mut self, to: Reg, value: Value) {
-        let made_last = self.fresh.take().is_some_and(|reg| value == Value::Reg(reg));
+        let made_last = self
+            .fresh
+            .take()
+            .is_some_and(|reg| value == Value::Reg(reg));
         let block = self.block.filter(|_| made_last);
         match block.and_then(|block| self.function[block].insts.last_mut()) {
             Some(inst) => inst.results[0] = to,

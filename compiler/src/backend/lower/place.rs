@@ -180,7 +180,10 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     pub(super) fn load(&mut self, at: Address, scalar: Scalar) -> Value {
-        self.define(Kind::Load(access_ops(scalar).0, at.mode), &[at.base, at.index])
+        self.define(
+            Kind::Load(access_ops(scalar).0, at.mode),
+            &[at.base, at.index],
+        )
     }
 
     pub(super) fn store(&mut self, at: Address, scalar: Scalar, value: Value) {
@@ -310,7 +313,11 @@ impl<'a> Lowerer<'a, '_> {
 impl Path {
     /// Whether resolving it can fault, before any access.
     pub(super) fn checks_early(&self) -> bool {
-        self.indices.iter().rev().skip(1).any(|index| index.limit != 0)
+        self.indices
+            .iter()
+            .rev()
+            .skip(1)
+            .any(|index| index.limit != 0)
     }
 
     fn at(base: Value, span: Span) -> Path {

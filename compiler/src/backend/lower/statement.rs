@@ -108,7 +108,11 @@ impl<'a> Lowerer<'a, '_> {
 
     fn receive(&mut self, call: &Expr<'a>, targets: &[LocalId]) {
         if let ExprKind::Call { callee, arguments } = call.kind {
-            for (value, &target) in self.call(call, callee, arguments, None).into_iter().zip(targets) {
+            for (value, &target) in self
+                .call(call, callee, arguments, None)
+                .into_iter()
+                .zip(targets)
+            {
                 self.write(&self.local_place(target), value);
             }
         }
@@ -166,7 +170,9 @@ impl<'a> Lowerer<'a, '_> {
         self.push(Action::EndCatch);
         self.span = catch.span;
         match pointer {
-            Some((local, reg)) if self.fits_register(local) => self.bind(local, Storage::Register(reg)),
+            Some((local, reg)) if self.fits_register(local) => {
+                self.bind(local, Storage::Register(reg))
+            }
             Some((local, reg)) => {
                 let (slot, _) = self.enter_slot(self.local_type(local), Some(local));
                 self.bind(local, Storage::Slot(slot));

@@ -68,12 +68,16 @@ impl Groups {
         for &block in &function.layout {
             for edge in &function[block].exits {
                 let passed = edge.args.iter().zip(&function[edge.target].params);
-                pairs.extend(passed.filter_map(|(arg, &to)| Some((block, edge.target, arg.reg()?, to))));
+                pairs.extend(
+                    passed.filter_map(|(arg, &to)| Some((block, edge.target, arg.reg()?, to))),
+                );
             }
         }
         if pairs.len() > 1 {
             let loops = Loops::new(function, &Cfg::new(function));
-            pairs.sort_by_key(|&(from, to, ..)| std::cmp::Reverse(loops.depth(from).min(loops.depth(to))));
+            pairs.sort_by_key(|&(from, to, ..)| {
+                std::cmp::Reverse(loops.depth(from).min(loops.depth(to)))
+            });
         }
         let mut refused = FxHashSet::default();
         for (_, _, arg, param) in pairs {
@@ -107,7 +111,9 @@ impl Groups {
         let mut tries = FxHashMap::default();
         for &(_, to, from) in &moves {
             let (first, second) = (self.leader(to), self.leader(from));
-            let tried = tries.entry(if function.is_cell(to) { to } else { from }).or_insert(0);
+            let tried = tries
+                .entry(if function.is_cell(to) { to } else { from })
+                .or_insert(0);
             if first == second || *tried == TRIES_PER_CELL {
                 continue;
             }

@@ -98,7 +98,11 @@ impl Tracer<'_> {
 }
 
 /// Leaves out the registers that are `pinned`.
-pub(super) fn analyse(function: &Function, points: &Points, pinned: impl Fn(Reg) -> bool) -> Liveness {
+pub(super) fn analyse(
+    function: &Function,
+    points: &Points,
+    pinned: impl Fn(Reg) -> bool,
+) -> Liveness {
     let count = function.registers.len();
     let (mut reads, mut writes) = (Vec::with_capacity(2 * count), Vec::with_capacity(count));
     let mut throwers = Vec::new();

@@ -95,7 +95,9 @@ fn hold_addresses_in_registers(function: &mut Function) {
 fn pin_variables(function: &Function, assigned: &mut [u32], parameters: u32) -> u32 {
     let mut taken: Vec<u32> = Vec::with_capacity(function.variables.len());
     for variable in &function.variables {
-        let mut next = variable.parent.map_or(parameters, |parent| taken[parent.index()]);
+        let mut next = variable
+            .parent
+            .map_or(parameters, |parent| taken[parent.index()]);
         if let Storage::Register(reg) = variable.storage
             && assigned[reg.index()] == UNASSIGNED
         {
