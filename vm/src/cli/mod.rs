@@ -1,0 +1,144 @@
+//! The command line of `epvm`, and the part that `epsc run` shares. It is public for those two
+//! programs alone.
+
+mod arguments;
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{Read, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use anstream::{AutoStream, ColorChoice};
+use clap::Parser;
+use epsilon_bytecode::{MAGIC, MAX_BYTES};
+
+use crate::runtime::describe;
+use crate::{Outcome, Program, SystemHost};
+pub use arguments::RunArgs;
+
+const INVALID_FILE: u8 = 65;
+const UNREADABLE_FILE: u8 = 66;
+const UNWRITABLE_REPORT: u8 = 74;
+
+const EXAMPLES: &str = "\
+Examples:
+  epvm hello.epb
+  epvm --leaks list.epb
+  epvm --timeout 2 --max-memory 64M --no-files --report result.json answer.epb < input.txt
+
+Exit status: main's result; 65 for a file that is not valid bytecode, 66 for an unreadable one,
+70 for an uncaught exception, 74 if output cannot be written, 124 at a step, time or output limit.";
+
+/// Runs Epsilon bytecode, and checks every memory access.
+#[derive(Parser)]
+#[command(name = "epvm", version = version(), after_help = EXAMPLES, arg_required_else_help = true)]
+struct Command {
+    #[command(flatten)]
+    run: RunArgs,
+
+    /// The .epb file that epsc wrote, then the program's own arguments
+    #[arg(value_names = ["PROG.epb", "ARGS"], num_args = 1.., required = true, trailing_var_arg = true)]
+    program: Vec<OsString>,
+}
+
+/// The VM's version, driver and file format.
+pub fn version() -> &'static str {
+    let (driver, format) = (crate::interpreter::DRIVER, epsilon_bytecode::FORMAT_VERSION);
+    format!(
+        "{} ({driver} driver, bytecode format {format})",
+        env!("CARGO_PKG_VERSION")
+    )
+    .leak()
+}
+
+pub fn main() -> ExitCode {
+    let command = Command::parse();
+    let path = Path::new(&command.program[0]);
+    match load(path) {
+        Ok(program) => {
+            let status = run(&program, &command.run, &command.program);
+            // The process is about to end, which frees it faster.
+            std::mem::forget(program);
+            status
+        }
+        Err((outcome, status, message)) => {
+            complain(&format!("error: {message}\n"));
+            report_unstarted(&command.run, outcome, status, &message)
+        }
+    }
+}
+
+/// Gives the outcome, the exit status and a message if the file is no program.
+fn load(path: &Path) -> Result<Program, (&'static str, u8, String)> {
+    let shown = path.display();
+    let mut bytes = Vec::new();
+    let read = File::open(path).and_then(|file| {
+        let length = file.metadata()?.len().min(MAX_BYTES as u64 + 1);
+        bytes.try_reserve_exact(length as usize)?;
+        file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)
+    });
+    read.map_err(|error| {
+        (
+            "unreadable-file",
+            UNREADABLE_FILE,
+            format!("cannot read {shown}: {}", describe(&error)),
+        )
+    })?;
+    let ending = path
+        .extension()
+        .map(|ending| ending.to_string_lossy().to_lowercase());
+    let is_source = matches!(
+        ending.as_deref(),
+        Some("eps" | "epsilon" | "epa" | "dice" | "expl" | "evo")
+    );
+    Program::load(&bytes).map_err(|error| {
+        let message = if is_source && !bytes.starts_with(&MAGIC) {
+            format!("{shown} is source text, and epvm runs only bytecode\nhelp: run it with `epsc run {shown}`")
+        } else {
+            format!("{shown}: {error}")
+        };
+        ("invalid-file", INVALID_FILE, message)
+    })
+}
+
+/// Runs a program on the real machine, and tells how it ended. `arguments` start with its name.
+pub fn run(program: &Program, args: &RunArgs, arguments: &[OsString]) -> ExitCode {
+    let options = args.options(
+        arguments
+            .iter()
+            .map(|argument| argument.to_string_lossy().into_owned())
+            .collect(),
+    );
+    let outcome = program.run(&options, &mut SystemHost::new());
+    if outcome.report.is_some() || outcome.leaks.is_some() {
+        complain(&outcome.render(AutoStream::choice(&std::io::stderr()) != ColorChoice::Never));
+    }
+    write_report(args, outcome.status as u8, || outcome.to_json())
+}
+
+/// Writes the report, if one is wanted, for a program that could not be started.
+pub fn report_unstarted(args: &RunArgs, outcome: &str, status: u8, message: &str) -> ExitCode {
+    write_report(args, status, || {
+        Outcome::unstarted_json(outcome, status.into(), message)
+    })
+}
+
+fn write_report(args: &RunArgs, status: u8, json: impl FnOnce() -> String) -> ExitCode {
+    if let Some(path) = &args.report
+        && let Err(error) = std::fs::write(path, json())
+    {
+        complain(&format!(
+            "error: cannot write the report {}: {}\n",
+            path.display(),
+            describe(&error)
+        ));
+        return ExitCode::from(UNWRITABLE_REPORT);
+    }
+    ExitCode::from(status)
+}
+
+fn complain(text: &str) {
+    // If even this cannot be written, the exit status still tells.
+    let _ = anstream::stderr().write_all(text.as_bytes());
+}

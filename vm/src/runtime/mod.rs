@@ -1,0 +1,200 @@
+//! All of a run but its code and registers: memory, streams, the meter, and the native functions.
+//!
+//! No collection happens inside a native function, so it may hold pointers in its own variables.
+
+mod c_library;
+mod formatted;
+mod meter;
+mod reading;
+mod streams;
+mod strings;
+
+use epsilon_bytecode::{Effect, Fault, Module, Native, arithmetic};
+
+use crate::memory::{Kind, Memory, State};
+use crate::trap::{Trap, Trapped};
+use crate::{Host, Options};
+pub(crate) use meter::Meter;
+pub(crate) use streams::describe;
+use streams::{Input, Streams};
+
+pub(crate) struct Runtime<'a> {
+    pub memory: Memory,
+    pub meter: Meter,
+    pub streams: Streams<'a>,
+    arguments: &'a [String],
+    random: c_library::Random,
+    /// Where text is put together. It is empty between calls.
+    scratch: Vec<u8>,
+}
+
+/// Whether a call that ran out of memory has done nothing else, and so can be made again.
+pub(crate) fn can_retry(native: Native) -> bool {
+    use Native::*;
+    native.effect() == Effect::Checked
+        || matches!(
+            native,
+            Format
+                | Argument
+                | StringFromText
+                | StringView
+                | StringToChars
+                | TableNew
+                | TableSet
+                | Calloc
+                | Realloc
+        )
+}
+
+impl<'a> Runtime<'a> {
+    pub fn new(module: &Module, options: &'a Options, host: &'a mut dyn Host) -> Trapped<Self> {
+        let meter = Meter::new(options);
+        host.set_deadline(meter.deadline);
+        Ok(Self {
+            memory: Memory::new(module, options.max_memory, options.collect_always)?,
+            meter,
+            streams: Streams::new(options, host),
+            arguments: &options.arguments,
+            random: c_library::Random::new(1),
+            scratch: Vec::new(),
+        })
+    }
+
+    /// A pointer to a new zeroed heap block.
+    #[inline(always)]
+    pub fn allocate(&mut self, size: u64, managed: bool, has_destructors: bool) -> Trapped<u64> {
+        let kind = if managed { Kind::Managed } else { Kind::Heap };
+        let state = if has_destructors {
+            State::Destructible
+        } else {
+            State::Live
+        };
+        let pointer = self.memory.allocate(kind, state, size)?;
+        self.meter.spend_on_bytes(size as usize);
+        Ok(pointer)
+    }
+
+    /// Runs `build` with an empty buffer, which it must grow through [`Memory::reserve_text`].
+    #[inline]
+    fn with_scratch<T>(
+        &mut self,
+        build: impl FnOnce(&mut Self, &mut Vec<u8>) -> Trapped<T>,
+    ) -> Trapped<T> {
+        let mut text = std::mem::take(&mut self.scratch);
+        let result = build(self, &mut text);
+        // A large buffer is not kept, since nothing is charged for it.
+        if text.capacity() <= 64 << 10 {
+            text.clear();
+            self.scratch = text;
+        }
+        result
+    }
+
+    /// Calls a native function with as many arguments as the verifier found it to need.
+    #[inline]
+    pub fn call(&mut self, native: Native, arguments: &[u64]) -> Trapped<u64> {
+        use Native::*;
+        let argument = |at: usize| arguments.get(at).copied().unwrap_or(0);
+        let (a, b) = (argument(0), argument(1));
+        match native {
+            Printf => self.printf(arguments),
+            Format => self.format(arguments),
+            Scanf => self.scanf(arguments),
+            Print => self
+                .streams
+                .write(self.memory.string(a)?, &mut self.meter)
+                .map(|()| 0),
+            PrintLine => {
+                self.streams
+                    .write(self.memory.string(a)?, &mut self.meter)?;
+                self.streams.write(b"\n", &mut self.meter).map(|()| 0)
+            }
+            PutChar => self
+                .streams
+                .write(&[a as u8], &mut self.meter)
+                .map(|()| a & 0xff),
+            GetChar => self.read_byte(),
+            ReadLine => self.read_line(Input::Standard),
+            Eof => self.is_at_end(Input::Standard),
+            ArgumentCount => Ok(self.arguments.len() as u64),
+            Argument => match self.arguments.get(a as usize) {
+                Some(text) => self.memory.new_string(text.as_bytes()),
+                None => Err(Trap::fault(
+                    Fault::OutOfBounds,
+                    format!("there is no argument {}", a as i64),
+                )),
+            },
+
+            FileOpen => self.open_file(a, b),
+            FileReadLine => self.read_line(Input::File(a)),
+            FileRead => self.read_bytes(Input::File(a), b as i64),
+            FileWrite => self
+                .streams
+                .write_file(a, self.memory.string(b)?, &mut self.meter)
+                .map(|()| 0),
+            FileEof => self.is_at_end(Input::File(a)),
+            FileClose => self.streams.close(a).map(|()| 0),
+
+            Join | JoinChar | JoinInt | JoinFloat => self.join(native, a, b),
+            StringFromText | StringView | StringToChars | StringLength | StringAt | StringEqual
+            | StringCompare | Substring | IndexOf | IndexOfChar | StartsWith | EndsWith
+            | Replace | ToUpper | ToLower | Trim | ToInt | ToLong | ToDouble => {
+                self.string_method(native, [a, b, argument(2)])
+            }
+
+            TableNew => self.memory.new_table(),
+            TableGet | TableGetOrZero | TableSet | TableContains | TableRemove => {
+                self.use_key(native, a, b, argument(2))
+            }
+            TableLength => Ok(self.memory.table_length(a)? as u64),
+            TableNewest => self.memory.table_newest(a),
+            TableNext => {
+                let next = self.memory.table_entries(a, b)?.next();
+                Ok(next
+                    .map(|(serial, ..)| serial)
+                    .filter(|&serial| serial <= argument(2))
+                    .unwrap_or(0))
+            }
+            TableKey => match self.memory.table_entries(a, b.wrapping_sub(1))?.next() {
+                Some((serial, key, _)) if serial == b => Ok(key),
+                _ => Err(Trap::fault(
+                    Fault::KeyNotFound,
+                    format!("no key has the serial number {b}"),
+                )),
+            },
+
+            Rand => Ok(self.random.next().into()),
+            Srand => {
+                self.random = c_library::Random::new(a as u32);
+                Ok(0)
+            }
+            Clock => Ok(self.streams.host.clock().to_bits()),
+            Time => Ok(self.streams.host.time() as u64),
+            _ => match arithmetic::math(native, f64::from_bits(a), f64::from_bits(b)) {
+                Some(value) => Ok(value.to_bits()),
+                None => self.c_function(native, [a, b, argument(2), argument(3)]),
+            },
+        }
+    }
+
+    #[inline]
+    fn use_key(&mut self, native: Native, table: u64, key: u64, value: u64) -> Trapped<u64> {
+        self.meter.spend_on_bytes(key as u32 as usize);
+        match native {
+            Native::TableSet => self.memory.table_set(table, key, value).map(|()| 0),
+            Native::TableRemove => self.memory.table_remove(table, key).map(|()| 0),
+            Native::TableContains => Ok(self.memory.table_get(table, key)?.is_some().into()),
+            Native::TableGetOrZero => Ok(self.memory.table_get(table, key)?.unwrap_or(0)),
+            _ => match self.memory.table_get(table, key)? {
+                Some(value) => Ok(value),
+                None => {
+                    let key = strings::quoted(self.memory.string(key)?);
+                    Err(Trap::fault(
+                        Fault::KeyNotFound,
+                        format!("the hash has no key {key}"),
+                    ))
+                }
+            },
+        }
+    }
+}
