@@ -7,6 +7,7 @@
 //! ```
 
 mod api;
+mod assembler;
 mod backend;
 mod diagnostics;
 mod epsilon;

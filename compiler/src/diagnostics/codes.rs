@@ -93,6 +93,9 @@ codes! {
     E0507 NotCopyable
     E0508 BadParent
 
+    // Assembly source
+    E0601 InvalidBytecode
+
     W0001 LeadingZero
     W0002 SurprisingPrecedence
     W0003 AssignmentAsCondition
