@@ -39,7 +39,6 @@ impl Default for Options {
 }
 
 /// The outcome of compiling a program.
-#[derive(Debug)]
 pub struct Compilation {
     /// The bytecode, unless there was an error.
     pub module: Option<Module>,
@@ -47,6 +46,17 @@ pub struct Compilation {
     pub diagnostics: Vec<Diagnostic>,
     sources: Arc<SourceMap>,
     names: Vec<NameUse>,
+    /// Kept so that a process about to exit need not free the syntax trees node by node.
+    _parsed: Parsed,
+}
+
+impl fmt::Debug for Compilation {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Compilation")
+            .field("module", &self.module)
+            .field("diagnostics", &self.diagnostics)
+            .finish_non_exhaustive()
+    }
 }
 
 impl Compilation {
@@ -156,20 +166,8 @@ pub fn compile_source(
     options: &Options,
 ) -> Compilation {
     let (path, text) = (path.as_ref(), text.into());
-    on_large_stack(|| compile(path, text, options))
-}
-
-/// The passes recurse as deeply as [`limits`] allows, which the caller's stack may not.
-fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new()
-            .stack_size(limits::STACK_BYTES)
-            .spawn_scoped(scope, work);
-        thread
-            .expect("no memory for the compiler's stack")
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    // The passes recurse as deeply as the limits allow, which the caller's stack may not.
+    stacker::grow(limits::STACK_BYTES, || compile(path, text, options))
 }
 
 fn compile(path: &Path, text: String, options: &Options) -> Compilation {
@@ -213,6 +211,7 @@ fn compile(path: &Path, text: String, options: &Options) -> Compilation {
         diagnostics,
         sources,
         names,
+        _parsed: parsed,
     }
 }
 

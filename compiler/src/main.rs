@@ -105,13 +105,16 @@ fn build(file: &Path, output: &Path, options: &epsc::Options) -> Result<ExitCode
 
 /// Compiles `file`, and prints its errors and warnings.
 fn compile(file: &Path, options: &epsc::Options) -> Result<Module, Failed> {
-    let compiled = epsc::compile_file(file, options)
+    let mut compiled = epsc::compile_file(file, options)
         .map_err(|error| fail(format_args!("cannot read `{}`: {error}", file.display())))?;
     if !compiled.diagnostics.is_empty() {
         // With stderr closed there is nobody to tell.
         let _ = print_diagnostics(&compiled.diagnostics);
     }
-    compiled.module.ok_or(Failed)
+    let module = compiled.module.take();
+    // Freeing the rest would take a tenth of the time, and exiting does it at once.
+    std::mem::forget(compiled);
+    module.ok_or(Failed)
 }
 
 fn print_diagnostics(diagnostics: &[epsc::Diagnostic]) -> io::Result<()> {

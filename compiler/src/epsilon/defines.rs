@@ -1,6 +1,6 @@
 //! The table of `define`s, and their expansion.
 
-use std::rc::Rc;
+use std::num::NonZeroU32;
 
 use rustc_hash::FxHashMap;
 
@@ -23,7 +23,7 @@ struct Define {
 pub(super) struct Defines {
     by_name: FxHashMap<Box<str>, usize>,
     all: Vec<Define>,
-    pub texts: Vec<Rc<str>>,
+    pub texts: Vec<Box<str>>,
     /// Each written name that was replaced, and the name in its `define`.
     uses: Vec<(Span, Span)>,
     expanded: usize,
@@ -59,7 +59,7 @@ impl Defines {
         }
         let first = self.texts.len() as u32;
         self.texts
-            .extend(body.iter().map(|token| Rc::from(text_of(token))));
+            .extend(body.iter().map(|token| Box::from(text_of(token))));
         self.by_name
             .insert(written.to_ascii_lowercase().into(), self.all.len());
         let body = body.iter().map(|token| token.kind).zip(first..).collect();
@@ -115,7 +115,7 @@ impl Defines {
                 }
                 None => output.push(Token {
                     kind,
-                    replacement: Some(text),
+                    replacement: NonZeroU32::new(text + 1),
                     ..token
                 }),
             }
@@ -136,13 +136,16 @@ impl Defines {
     }
 
     /// Names the `define` in each diagnostic that lies within a replacement.
-    pub fn explain(mut self, diagnostics: &mut [Diagnostic]) {
-        self.uses.sort_unstable();
+    pub fn explain(&self, diagnostics: &mut [Diagnostic]) {
+        if diagnostics.is_empty() {
+            return;
+        }
+        let mut uses = self.uses.clone();
+        uses.sort_unstable();
         let around = |span: Span| {
-            let after = self
-                .uses
+            let after = uses
                 .partition_point(|(used, _)| (used.file, used.start) <= (span.file, span.start));
-            self.uses[..after]
+            uses[..after]
                 .last()
                 .filter(|(used, _)| used.contains(span) && span.start < used.end)
         };

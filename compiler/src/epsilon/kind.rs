@@ -61,6 +61,7 @@ macro_rules! kinds {
         impl SyntaxKind for Kind {
             const END: Kind = Kind::EndOfFile;
             const ERROR: Kind = Kind::Error;
+            const SPACE: Kind = Kind::Space;
             const REPLACED: Kind = Kind::DefinedName;
 
             fn from_raw(raw: u16) -> Kind {
@@ -144,7 +145,7 @@ impl Kind {
 
 kinds! {
     trivia {
-        #[regex(r"[ \t\x0B\x0C\u{A0}\u{FEFF}]+")]
+        #[regex(r"[ \t\x0B\x0C\u{A0}\u{FEFF}]+", logos::skip)]
         Space
         #[regex(r"//[^\r\n]*", allow_greedy = true)]
         LineComment

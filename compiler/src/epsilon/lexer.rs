@@ -10,10 +10,11 @@ use crate::limits;
 use crate::source::{FileId, Span};
 use crate::syntax::Token;
 
-/// Every token of `text`, trivia included. Nothing is reported: see [`validate`].
-pub(super) fn tokens(text: &str) -> impl Iterator<Item = Token<Kind>> {
-    Kind::lexer(text).spanned().map(|(kind, range)| {
-        let (start, end) = (range.start as u32, range.end as u32);
+/// The tokens of `text` from the offset `from` on, without spaces. Nothing is reported: see [`validate`].
+pub(super) fn tokens(text: &str, from: u32) -> impl Iterator<Item = Token<Kind>> {
+    let text = &text[from as usize..];
+    Kind::lexer(text).spanned().map(move |(kind, range)| {
+        let (start, end) = (from + range.start as u32, from + range.end as u32);
         let kind = match kind {
             Ok(Kind::Name) => Kind::keyword(&text[range]).unwrap_or(Kind::Name),
             Ok(Kind::BlockComment) if text[range].contains(['\r', '\n']) => Kind::Newline,
@@ -153,6 +154,9 @@ fn name(text: &str, span: Span, errors: &mut SyntaxErrors) {
 }
 
 fn valid_number(text: &str, span: Span, errors: &mut SyntaxErrors) -> bool {
+    if text.len() < 10 && text.bytes().all(|byte| byte.is_ascii_digit()) && !text.starts_with('0') {
+        return true;
+    }
     // Whether the one number that needs its minus sign has it is for the checker to see.
     if let Err(problem) = literal::number(text, true) {
         errors

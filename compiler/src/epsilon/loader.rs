@@ -64,7 +64,7 @@ fn load_library(
     diagnostics: &mut Diagnostics,
 ) -> Tree<Kind> {
     let file = sources.add_library(name, text);
-    let mut tokens: Vec<_> = lexer::tokens(text).collect();
+    let mut tokens: Vec<_> = lexer::tokens(text, 0).collect();
     newlines::join_bracketed(&mut tokens);
     let errors = SyntaxErrors {
         sources,
@@ -138,14 +138,6 @@ impl Loader<'_> {
         if too_large {
             text.clear();
         }
-        let mut written: Vec<_> = Vec::with_capacity(text.len() / 2);
-        written.extend(lexer::tokens(&text));
-        for name in written.iter().filter(|token| token.kind == Kind::Name) {
-            for (source, needed) in library::SOURCES.iter().zip(&mut self.needed) {
-                *needed |=
-                    source.may_declare(&text.as_bytes()[name.start as usize..name.end as usize]);
-            }
-        }
         let file = self
             .sources
             .add(name.to_owned(), path.display().to_string(), text);
@@ -164,8 +156,8 @@ impl Loader<'_> {
                 message,
             );
         }
-        newlines::join_continued(&mut written, file, &mut self.errors());
-        let mut tokens = self.preprocess(written, Origin { file, path });
+
+        let mut tokens = self.preprocess(Origin { file, path });
         newlines::join_bracketed(&mut tokens);
 
         let (defines, errors) = self.split();
@@ -183,10 +175,16 @@ impl Loader<'_> {
     }
 
     /// Carries out the directives, leaving each as one piece of trivia, and expands the rest.
-    fn preprocess(&mut self, mut written: Vec<Token<Kind>>, origin: Origin) -> Vec<Token<Kind>> {
-        let mut output = Vec::with_capacity(written.len());
-        let mut opening = true;
-        for line in written.split_inclusive_mut(|token| token.kind == Kind::Newline) {
+    fn preprocess(&mut self, origin: Origin) -> Vec<Token<Kind>> {
+        let mut output = Vec::with_capacity(self.sources.file(origin.file).text().len() / 3);
+        let (mut line, mut offset, mut opening) = (Vec::new(), 0, true);
+        loop {
+            newlines::read_line(&mut line, origin.file, offset, &mut self.errors());
+            let Some(last) = line.last() else {
+                return output;
+            };
+            offset = last.end;
+            self.note_library_names(&line, origin);
             let mut rest = 0;
             if let Some(first) = line
                 .iter()
@@ -219,7 +217,15 @@ impl Loader<'_> {
                 }
             }
         }
-        output
+    }
+
+    fn note_library_names(&mut self, line: &[Token<Kind>], origin: Origin) {
+        let text = self.sources.file(origin.file).text().as_bytes();
+        for name in line.iter().filter(|token| token.kind == Kind::Name) {
+            for (source, needed) in library::SOURCES.iter().zip(&mut self.needed) {
+                *needed |= source.may_declare(&text[origin.span(name).range()]);
+            }
+        }
     }
 
     /// Carries out `line` if it is a directive, or C's spelling of one.

@@ -69,7 +69,7 @@ impl Parsed {
     }
 
     /// Adds to each diagnostic what only the reading of the files knows.
-    pub fn explain(self, diagnostics: &mut [Diagnostic]) {
+    pub fn explain(&self, diagnostics: &mut [Diagnostic]) {
         self.loaded.defines.explain(diagnostics);
     }
 }

@@ -1,15 +1,22 @@
 //! Decides which line endings end a statement.
 
 use super::kind::Kind;
+use super::lexer;
 use super::report::SyntaxErrors;
 use crate::diagnostics::Code;
 use crate::source::{FileId, Span};
 use crate::syntax::{SyntaxKind, Token};
 
-/// Joins the line after each `_` to the line before.
-pub(super) fn join_continued(tokens: &mut [Token<Kind>], file: FileId, errors: &mut SyntaxErrors) {
+/// Fills `line` with the tokens from the offset `from` up to a line ending that no `_` precedes.
+pub(super) fn read_line(
+    line: &mut Vec<Token<Kind>>,
+    file: FileId,
+    from: u32,
+    errors: &mut SyntaxErrors,
+) {
+    line.clear();
     let mut pending: Option<Span> = None;
-    for token in tokens {
+    for mut token in lexer::tokens(errors.sources.file(file).text(), from) {
         match (token.kind, pending) {
             (Kind::Continuation, _) => {
                 pending = Some(Span {
@@ -18,6 +25,7 @@ pub(super) fn join_continued(tokens: &mut [Token<Kind>], file: FileId, errors: &
                     end: token.end,
                 })
             }
+            (Kind::Newline, None) => return line.push(token),
             (_, None) => {}
             (Kind::Newline, Some(_)) => (token.kind, pending) = (Kind::JoinedNewline, None),
             (kind, Some(_)) if kind.is_trivia() => {}
@@ -34,6 +42,7 @@ pub(super) fn join_continued(tokens: &mut [Token<Kind>], file: FileId, errors: &
                 pending = None;
             }
         }
+        line.push(token);
     }
 }
 

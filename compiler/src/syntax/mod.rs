@@ -7,7 +7,7 @@ mod tree;
 
 use std::fmt::Debug;
 use std::hash::Hash;
-use std::rc::Rc;
+use std::num::NonZeroU32;
 
 pub(crate) use parser::{Marker, Parser};
 pub(crate) use tree::{Element, Tree};
@@ -20,6 +20,8 @@ pub(crate) trait SyntaxKind: Copy + Eq + Hash + Debug + 'static {
     const END: Self;
     /// A node around text that could not be parsed, or an empty one where something is missing.
     const ERROR: Self;
+    /// Trivia: whatever lies between tokens.
+    const SPACE: Self;
     /// Trivia: the written name of a macro, which follows the tokens that replace it.
     const REPLACED: Self;
 
@@ -34,23 +36,23 @@ pub(crate) struct Token<K> {
     pub kind: K,
     pub start: u32,
     pub end: u32,
-    /// For a token that a macro gave, its text's index in [`Tokens::replacements`].
+    /// For a token that a macro gave, its text's number, from 1, in [`Tokens::replacements`].
     /// Its range is then that of the macro's name, and it takes no room in the tree.
-    pub replacement: Option<u32>,
+    pub replacement: Option<NonZeroU32>,
 }
 
-/// A file's tokens, trivia included. Together they cover its text exactly.
+/// A file's tokens, with all trivia but the spaces between them.
 pub(crate) struct Tokens<'a, K> {
     pub file: FileId,
     pub text: &'a str,
     pub tokens: &'a [Token<K>],
-    pub replacements: &'a [Rc<str>],
+    pub replacements: &'a [Box<str>],
 }
 
 impl<'a, K> Tokens<'a, K> {
     pub fn text_of(&self, token: &Token<K>) -> &'a str {
         match token.replacement {
-            Some(index) => &self.replacements[index as usize],
+            Some(index) => &self.replacements[index.get() as usize - 1],
             None => &self.text[token.start as usize..token.end as usize],
         }
     }

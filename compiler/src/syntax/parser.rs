@@ -16,6 +16,8 @@ pub(crate) struct Parser<'a, K> {
     position: usize,
     /// How many input tokens are in the tree.
     built: usize,
+    /// How many bytes of the text are.
+    covered: u32,
     builder: Builder<'a, K>,
     depth: u32,
     too_deep: Option<Span>,
@@ -37,6 +39,7 @@ impl<'a, K: SyntaxKind> Parser<'a, K> {
             significant,
             position: 0,
             built: 0,
+            covered: 0,
             builder: Builder::new(),
             depth: 0,
             too_deep: None,
@@ -125,6 +128,13 @@ impl<'a, K: SyntaxKind> Parser<'a, K> {
         }
     }
 
+    /// From now on, reads the next token as being of another kind.
+    pub fn reinterpret(&mut self, kind: K) {
+        if let Some((next, _)) = self.significant.get_mut(self.position) {
+            *next = kind;
+        }
+    }
+
     pub fn eat(&mut self, kind: K) -> bool {
         let found = self.at(kind);
         if found {
@@ -134,14 +144,28 @@ impl<'a, K: SyntaxKind> Parser<'a, K> {
     }
 
     fn build(&mut self, kind: K, token: &Token<K>) {
+        self.space_up_to(token.start);
         let text = self.input.text_of(token);
         match token.replacement {
-            None => self.builder.token(kind, text),
+            None => {
+                self.builder.token(kind, text);
+                self.covered = token.end;
+            }
             Some(_) => self
                 .builder
                 .replacement(kind, text, token.end - token.start),
         }
         self.built += 1;
+    }
+
+    fn space_up_to(&mut self, offset: u32) {
+        if self.covered < offset {
+            self.builder.token(
+                K::SPACE,
+                &self.input.text[self.covered as usize..offset as usize],
+            );
+            self.covered = offset;
+        }
     }
 
     fn flush_trivia(&mut self) {
@@ -156,6 +180,9 @@ impl<'a, K: SyntaxKind> Parser<'a, K> {
 
     pub fn open(&mut self) -> Marker {
         self.flush_trivia();
+        if let Some(next) = self.input.tokens.get(self.built) {
+            self.space_up_to(next.start);
+        }
         Marker(self.builder.position())
     }
 
@@ -198,6 +225,7 @@ impl<'a, K: SyntaxKind> Parser<'a, K> {
         for token in &tokens[self.built..] {
             self.build(token.kind, token);
         }
+        self.space_up_to(self.input.text.len() as u32);
         self.builder.finish(root, self.input.file)
     }
 }

@@ -28,6 +28,14 @@ pub(crate) struct Tree<K> {
     kinds: PhantomData<K>,
 }
 
+impl<K> Drop for Tree<K> {
+    /// Rowan frees a tree recursively, and the stack of whoever drops this may be small.
+    fn drop(&mut self) {
+        let green = std::mem::replace(&mut self.green, GreenNode::new(rowan::SyntaxKind(0), []));
+        stacker::grow(crate::limits::STACK_BYTES / 4, || drop(green));
+    }
+}
+
 impl<K: SyntaxKind> Tree<K> {
     pub(super) fn new(
         file: FileId,

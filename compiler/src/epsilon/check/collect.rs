@@ -403,6 +403,9 @@ impl<'a> Checker<'a> {
             .filter(|ty| self.records.contains_key(ty))
             .collect();
         self.link_parents(&records);
+        if self.gave_up {
+            return;
+        }
         self.resolve_from(0, 0);
         for &record in &records {
             self.traits(record);

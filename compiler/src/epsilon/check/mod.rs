@@ -85,6 +85,7 @@ pub(super) fn check<'a>(
         pending: Vec::new(),
         reported_unknown: FxHashSet::default(),
         depth: 0,
+        gave_up: false,
     };
     for tree in &loaded.library {
         checker.collect_file(
@@ -105,6 +106,10 @@ pub(super) fn check<'a>(
         );
     }
     checker.resolve_declarations();
+    if checker.gave_up {
+        *diagnostics = checker.diagnostics;
+        return None;
+    }
     let entry = checker.declare_entry();
     let functions = checker.define_functions(entry);
 
@@ -155,12 +160,14 @@ struct Checker<'a> {
     reported_unknown: FxHashSet<Symbol>,
     /// How deep the checker has recursed, in levels of an expression.
     depth: u32,
+    /// Whether a limit on depth was passed, after which nothing more is worth saying.
+    gave_up: bool,
 }
 
 impl<'a> Checker<'a> {
     #[cold]
     fn error(&mut self, code: Code, span: Span, message: impl Into<String>) -> &mut Diagnostic {
-        if self.damage.touches(span) {
+        if self.gave_up || self.damage.touches(span) {
             return self.diagnostics.discard(code);
         }
         self.diagnostics.report(code, span, message)
@@ -284,6 +291,7 @@ impl<'a> Checker<'a> {
             limits::NESTING
         );
         self.error(Code::LimitExceeded, span, message);
+        self.gave_up = true;
     }
 
     #[cold]

@@ -110,16 +110,19 @@ impl Epsilon<'_> {
 
     /// The width of the space before the line of the token at `position`. A tab reaches the next multiple of 4.
     pub(super) fn indent_at(&self, position: usize) -> u32 {
-        let line = self
-            .errors
-            .sources
-            .whole_lines(self.p.span_at(position).at_start());
-        let space = self
-            .errors
-            .sources
-            .text(line)
+        let span = self.p.span_at(position);
+        let file = self.errors.sources.file(span.file);
+        let is_space = |letter: char| letter.is_whitespace() && !matches!(letter, '\r' | '\n');
+        // Most tokens that are asked about start their line, which spares making the index of lines.
+        let before = file.text()[..span.start as usize].trim_end_matches(is_space);
+        let start = if before.ends_with(['\r', '\n']) || before.is_empty() {
+            before.len()
+        } else {
+            file.line_around(span.start).0 as usize
+        };
+        let space = file.text()[start..]
             .chars()
-            .take_while(|letter| letter.is_whitespace());
+            .take_while(|&letter| is_space(letter));
         space.fold(0, |width, letter| {
             if letter == '\t' {
                 width / 4 * 4 + 4

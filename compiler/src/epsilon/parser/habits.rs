@@ -57,8 +57,18 @@ const STATEMENT_WORDS: &[(&str, &str)] = &[
     ("final", "write `const`"),
 ];
 
+/// Those of them that shape blocks, and the keyword that each is then read as.
+const SYNONYMS: &[(&str, Kind)] = &[
+    ("sub", Function),
+    ("def", Function),
+    ("foreach", For),
+    ("select", Switch),
+    ("elif", ElseIf),
+    ("elsif", ElseIf),
+];
+
 impl Epsilon<'_> {
-    /// Reports a line that starts in a way no Epsilon statement does.
+    /// Reports a line that starts in a way no Epsilon statement does. Gives whether to skip it.
     pub(super) fn foreign_statement(&mut self, context: Context) -> bool {
         let (first, second, third) = (self.p.peek(), self.p.nth(1), self.p.nth(2));
         let (span, word) = (self.p.span(), self.p.text());
@@ -98,6 +108,10 @@ impl Epsilon<'_> {
                 format!("Epsilon has no `{word}`"),
             )
             .help(*advice);
+            if let Some(&(_, keyword)) = SYNONYMS.iter().find(|(foreign, _)| is(foreign)) {
+                self.p.reinterpret(keyword);
+                return false;
+            }
         } else if let Some(keyword) = closest(word, Kind::KEYWORDS.iter().copied()) {
             self.error(
                 Code::Expected,
@@ -105,6 +119,8 @@ impl Epsilon<'_> {
                 format!("a statement cannot start with `{word}` like this"),
             )
             .did_you_mean(keyword);
+            self.p.reinterpret(Kind::keyword(keyword).unwrap_or(Name));
+            return false;
         } else if context == Context::Code && matches!(second, Text | Number | Character) {
             let mut last = self.p.position();
             while !self.p.kind_at(last + 1).ends_line() {

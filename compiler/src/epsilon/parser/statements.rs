@@ -1,6 +1,6 @@
 //! Statements.
 
-use super::blocks::Line;
+use super::blocks::{Boundary, Line};
 use super::{Context, Epsilon};
 use crate::diagnostics::Code;
 use crate::epsilon::kind::Kind::{self, *};
@@ -44,8 +44,18 @@ impl Epsilon<'_> {
     }
 
     fn statement(&mut self, context: Context) {
+        let written = self.p.peek();
         if self.foreign_statement(context) {
             return self.skip_line();
+        }
+        // A misspelt `end` or `else`, now put right, is for the block around it.
+        if self.p.peek() != written
+            && matches!(
+                self.boundary_at(self.p.position()),
+                Some(Boundary::Ends(_) | Boundary::Divides(_))
+            )
+        {
+            return;
         }
         if self.at_declaration() {
             return self.declaration(context);
