@@ -132,6 +132,7 @@ impl Test<'_> {
             .extend_from_slice(&self.expected.arguments);
         options.max_output = Some(MAX_OUTPUT);
         options.collect_always = collect_always;
+        options.max_memory = self.expected.max_memory.unwrap_or(options.max_memory);
         let outcome = program.run(&options, &mut host);
 
         let mut problems = self.compare_ending(&outcome);

@@ -24,6 +24,7 @@ pub struct Expectations {
     pub input: String,
     pub arguments: Vec<String>,
     pub status: i32,
+    pub max_memory: Option<u64>,
     pub fault_line: Option<usize>,
     pub stderr: Vec<String>,
     pub messages: Vec<ExpectedMessage>,
@@ -71,6 +72,7 @@ impl Expectations {
                 .extend(text.split_whitespace().map(String::from)),
             "status" => self.status = text.parse().expect("a status is a number"),
             "stderr" => self.stderr.push(text.into()),
+            "memory" => self.max_memory = Some(text.parse().expect("a limit is a number")),
             "fault" => {
                 self.status = UNCAUGHT_STATUS;
                 self.fault_line = Some(line);
