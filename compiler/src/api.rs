@@ -12,7 +12,7 @@ use crate::diagnostics::{self, Code, Diagnostics};
 use crate::epsilon::Parsed;
 use crate::names::{NameKind, NameUse};
 use crate::source::{self, FileId, SourceMap};
-use crate::{backend, limits};
+use crate::{assembler, backend, limits};
 
 /// How to compile. The default is optimised, with debug data.
 #[derive(Clone, Debug)]
@@ -47,7 +47,7 @@ pub struct Compilation {
     sources: Arc<SourceMap>,
     names: Vec<NameUse>,
     /// Kept so that a process about to exit need not free the syntax trees node by node.
-    _parsed: Parsed,
+    _parsed: Option<Parsed>,
 }
 
 impl fmt::Debug for Compilation {
@@ -60,6 +60,25 @@ impl fmt::Debug for Compilation {
 }
 
 impl Compilation {
+    fn new(
+        module: Option<Module>,
+        found: Vec<diagnostics::Diagnostic>,
+        sources: SourceMap,
+    ) -> Self {
+        let sources = Arc::new(sources);
+        let share = |inner| Diagnostic {
+            inner,
+            sources: Arc::clone(&sources),
+        };
+        Compilation {
+            module,
+            diagnostics: found.into_iter().map(share).collect(),
+            sources,
+            names: Vec::new(),
+            _parsed: None,
+        }
+    }
+
     /// What the name around a byte offset of the main file stands for. Needs [`Options::record_names`].
     pub fn name_at(&self, offset: usize) -> Option<Declaration<'_>> {
         let name = self
@@ -160,12 +179,19 @@ pub fn compile_file(path: impl AsRef<Path>, options: &Options) -> io::Result<Com
 }
 
 /// Compiles `text` as if it were the file at `path`, which need not exist. Links are sought beside it.
+/// A path that ends in `.epa` holds assembly text.
 pub fn compile_source(
     path: impl AsRef<Path>,
     text: impl Into<String>,
     options: &Options,
 ) -> Compilation {
     let (path, text) = (path.as_ref(), text.into());
+    if path
+        .extension()
+        .is_some_and(|ending| ending.eq_ignore_ascii_case("epa"))
+    {
+        return assemble(path, text, options);
+    }
     // The passes recurse as deeply as the limits allow, which the caller's stack may not.
     stacker::grow(limits::STACK_BYTES, || compile(path, text, options))
 }
@@ -198,21 +224,19 @@ fn compile(path: &Path, text: String, options: &Options) -> Compilation {
     });
     let mut found = diagnostics.finish();
     parsed.explain(&mut found);
-    let sources = Arc::new(sources);
-    let diagnostics = found
-        .into_iter()
-        .map(|inner| Diagnostic {
-            inner,
-            sources: Arc::clone(&sources),
-        })
-        .collect();
     Compilation {
-        module,
-        diagnostics,
-        sources,
         names,
-        _parsed: parsed,
+        _parsed: Some(parsed),
+        ..Compilation::new(module, found, sources)
     }
+}
+
+fn assemble(path: &Path, text: String, options: &Options) -> Compilation {
+    let (mut sources, mut diagnostics) = (SourceMap::default(), Diagnostics::default());
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let file = sources.add(name.into_owned(), path.display().to_string(), text);
+    let module = assembler::assemble(&sources, file, options.debug_info, &mut diagnostics);
+    Compilation::new(module, diagnostics.finish(), sources)
 }
 
 fn report_too_large(error: &backend::TooLarge, diagnostics: &mut Diagnostics) {
