@@ -100,13 +100,14 @@ impl<'a> Program<'a> {
         printable(line.trim().replace('\t', " ").as_bytes()) + if is_cut { "..." } else { "" }
     }
 
-    /// Gives the position of an instruction if its line differs from the one given last.
+    /// Gives the position of an instruction if its line differs from the last, and is not blank.
     pub fn new_lines(&self, function: u32) -> impl FnMut(u32) -> Option<Position> {
         let mut last = None;
         move |index| {
             let position = self.position(function, index)?;
             let line = Some((position.file, self.line(position).0, position.inlined));
-            (std::mem::replace(&mut last, line) != line).then_some(position)
+            let is_new = std::mem::replace(&mut last, line) != line;
+            (is_new && !self.source_line(position).is_empty()).then_some(position)
         }
     }
 
