@@ -7,7 +7,11 @@ use std::env;
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rustc-check-cfg=cfg(tail_calls, superinstructions)");
+    println!("cargo::rustc-check-cfg=cfg(tail_calls, superinstructions, census)");
+    println!("cargo::rerun-if-env-changed=EPVM_CENSUS");
+    if env::var_os("EPVM_CENSUS").is_some() {
+        return println!("cargo::rustc-cfg=census");
+    }
     let is =
         |name: &str, values: &[&str]| env::var(name).is_ok_and(|value| values.contains(&&*value));
     let optimised =

@@ -7,6 +7,7 @@ use epsilon_bytecode::Op;
 
 use super::form::Source::{Acc, FloatAcc, Immediate, Slot};
 use super::form::{Form, Kind, Place, Source, commutes, computing_kind, takes_floats};
+use super::lookup::{Lookup, each};
 
 /// The length of the list, whose unused end repeats the first form.
 pub(super) const CAPACITY: usize = 704;
@@ -20,18 +21,6 @@ pub(super) const COUNT: usize = LIST.length;
 struct List {
     forms: [Form; CAPACITY],
     length: usize,
-}
-
-/// A `for` loop that works in a constant.
-macro_rules! each {
-    ($item:pat in $items:expr => $body:expr) => {{
-        let (items, mut at) = ($items, 0);
-        while at < items.len() {
-            let $item = items[at];
-            $body;
-            at += 1;
-        }
-    }};
 }
 
 impl List {
@@ -114,40 +103,17 @@ const fn list() -> List {
     list
 }
 
-const BUCKETS: usize = 2048;
-const EMPTY: u16 = u16::MAX;
-
-/// A hash table of the forms' keys and places, built while the VM is compiled.
-static INDEX: [(u32, u16); BUCKETS] = {
-    let mut table = [(0, EMPTY); BUCKETS];
-    let mut index = 0;
+static PLACES: Lookup<2048> = {
+    let (mut places, mut index) = (Lookup::new(), 0);
     while index < COUNT {
-        let key = FORMS[index].key();
-        let mut bucket = first_bucket(key);
-        while table[bucket].1 != EMPTY {
-            assert!(table[bucket].0 != key, "a form is listed twice");
-            bucket = (bucket + 1) % BUCKETS;
-        }
-        table[bucket] = (key, index as u16);
+        places.insert(FORMS[index].key(), index as u16);
         index += 1;
     }
-    table
+    places
 };
-
-const fn first_bucket(key: u32) -> usize {
-    (key.wrapping_mul(0x9e37_79b9) >> 16) as usize % BUCKETS
-}
 
 /// The form's place in [`FORMS`], if it has a handler.
 #[inline]
 pub(super) const fn index_of(form: Form) -> Option<u16> {
-    let key = form.key();
-    let mut bucket = first_bucket(key);
-    loop {
-        match INDEX[bucket] {
-            (_, EMPTY) => return None,
-            (found, index) if found == key => return Some(index),
-            _ => bucket = (bucket + 1) % BUCKETS,
-        }
-    }
+    PLACES.get(form.key())
 }

@@ -147,20 +147,29 @@ unsafe fn dispatch<const ARM: u16>(state: State, machine: &mut Machine<'_>) -> S
 impl Machine<'_> {
     /// Runs until the program ends or pauses.
     pub(super) fn drive(&mut self) {
+        #[cfg(census)]
+        let mut census = super::census::Census::new(&self.code);
         while self.is_running {
-            let State {
-                ip,
-                fp,
-                acc,
-                float_acc,
-            } = self.state;
-            // SAFETY: the saved state meets the invariant: handlers keep it, and general code sets
-            // it only through `go_to`, to a cell and a frame that belong together.
-            let status = unsafe { ((*ip).handler)(ip, fp, self, acc, float_acc) };
-            if status == Status::Slow {
+            #[cfg(census)]
+            census.count(self.frame().site);
+            if self.run_handlers() == Status::Slow {
                 self.finish_slowly();
             }
         }
+    }
+
+    /// Goes on from the saved state until a handler comes back.
+    #[inline(always)]
+    pub(super) fn run_handlers(&mut self) -> Status {
+        let State {
+            ip,
+            fp,
+            acc,
+            float_acc,
+        } = self.state;
+        // SAFETY: the saved state meets the invariant: handlers keep it, and general code sets it
+        // only through `go_to`, to a cell and a frame that belong together.
+        unsafe { ((*ip).handler)(ip, fp, self, acc, float_acc) }
     }
 }
 

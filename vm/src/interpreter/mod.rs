@@ -4,6 +4,8 @@
 //! back to the driver, which runs the file's own instruction in safe code ([`general`]).
 
 mod catalogue;
+#[cfg(census)]
+mod census;
 mod classes;
 mod code;
 mod delete;
@@ -11,7 +13,10 @@ mod dispatch;
 mod divisor;
 mod form;
 mod general;
+mod lookup;
 mod registers;
+#[cfg(test)]
+mod small_stack;
 mod step;
 mod superinstructions;
 mod translate;

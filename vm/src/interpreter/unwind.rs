@@ -51,7 +51,13 @@ impl Exception {
 }
 
 impl<'a> Machine<'a> {
+    #[inline(always)]
+    fn has_handlers(&self, frame: Frame) -> bool {
+        !self.code.routine_at(frame.site).handler_cells.is_empty()
+    }
+
     /// The entries that cover a frame's cell, but for those that catch other types than `thrown`.
+    #[inline(always)]
     fn landings(&self, frame: Frame, thrown: Option<u32>) -> impl Iterator<Item = Landing<'a>> {
         let (module, origin) = (self.module, self.code.origin(frame.site));
         let handlers = origin
@@ -85,14 +91,14 @@ impl<'a> Machine<'a> {
         };
         written.chain(action.map(|action| Landing {
             action,
-            cell: deleting + 2,
+            cell: cells[0],
             live: &[],
         }))
     }
 
     /// Finds out, without changing anything, whether a value of this type would be caught.
     fn search(&self, thrown: Option<u32>) -> Result<(), Unhandled> {
-        for frame in self.frames() {
+        for frame in self.frames().filter(|&frame| self.has_handlers(frame)) {
             for landing in self.landings(frame, thrown) {
                 match landing.action {
                     Action::Catch { .. } => return Ok(()),
@@ -248,7 +254,10 @@ impl<'a> Machine<'a> {
     fn unwind(&mut self, exception: Rc<Exception>) {
         let mut frame = self.frame();
         let landing = loop {
-            let landing = self.landings(frame, exception.ty).next();
+            let landing = self
+                .has_handlers(frame)
+                .then(|| self.landings(frame, exception.ty).next())
+                .flatten();
             match (landing, self.caller_of(frame)) {
                 (Some(landing), _) => break landing,
                 (None, Some(caller)) => {
@@ -281,6 +290,7 @@ impl<'a> Machine<'a> {
     }
 
     /// Ends the lives of a frame's locals but for the `live`, or with `None`, leaves the frame.
+    #[inline(always)]
     fn end_locals(&mut self, frame: Frame, live: Option<&[u32]>) {
         let routine = self.code.routine_at(frame.site);
         let (words, memory) = (

@@ -6,7 +6,7 @@
 use epsilon_bytecode::Fault;
 
 use super::blocks::{Bounds, ENTRY_BYTES};
-use super::heap::rounded;
+use super::heap::{GRANULE, rounded};
 use super::{FIRST_ADDRESS, Kind, Memory, State, Tag, position};
 use crate::trap::{Trap, Trapped};
 
@@ -38,8 +38,19 @@ impl Memory {
         Ok(self.at(self.checked_start(string)?, string as u32))
     }
 
+    /// The first 8 bytes of a string, with zeros for those that it lacks.
+    #[inline(always)]
+    pub(super) fn string_head(&self, string: u64) -> Trapped<u64> {
+        // Every buffer has room for at least 8 bytes.
+        let bytes = self
+            .at(self.checked_start(string)?, 8)
+            .try_into()
+            .map_or(0, u64::from_le_bytes);
+        Ok(bytes & u64::MAX.unbounded_shr(8 * 8u32.saturating_sub(string as u32)))
+    }
+
     /// A string of `length` bytes yet to be filled, in a buffer for `capacity`, and its address.
-    #[inline]
+    #[inline(always)]
     fn blank_string(&mut self, length: usize, capacity: usize) -> Trapped<(u64, u32)> {
         if length > i32::MAX as usize {
             return Err(Trap::out_of_memory());
@@ -67,7 +78,13 @@ impl Memory {
             return Ok(0);
         }
         let (string, start) = self.blank_string(length as usize, length as usize)?;
-        self.copy(start, address, length);
+        if length < GRANULE && position(address + GRANULE) <= self.bytes.len() {
+            // A copy of a known length needs no call, and no one can read past the NUL.
+            self.copy(start, address, GRANULE);
+            self.bytes[position(start + length)] = 0;
+        } else {
+            self.copy(start, address, length);
+        }
         Ok(string)
     }
 
@@ -121,6 +138,7 @@ impl Memory {
     }
 
     /// The bytes `from..end` of a string, which must have them.
+    #[inline]
     pub fn substring(&mut self, string: u64, from: u32, end: u32) -> Trapped<u64> {
         let start = self.checked_start(string)?;
         if from == 0 && end == string as u32 {

@@ -20,6 +20,8 @@ const SLOT_BYTES: u64 = size_of::<Entry>() as u64 + 12;
 #[derive(Clone, Copy, Debug)]
 struct Entry {
     key: u64,
+    /// The key's first bytes, so that finding a short key does not touch its buffer.
+    head: u64,
     value: u64,
     /// Rises with each key added, so that a loop can find its place again after any change.
     serial: u64,
@@ -127,22 +129,35 @@ impl Memory {
         }
     }
 
-    /// The entry that has `key`, or else the key's hash.
-    #[inline]
-    fn find(&mut self, number: usize, key: u64) -> Trapped<Result<usize, u32>> {
+    /// The entry that has `key`, or else the key's hash and head.
+    #[inline(always)]
+    fn find(&mut self, number: usize, key: u64) -> Trapped<Result<usize, (u32, u64)>> {
         let table = &self.tables.all[number];
         if let Some((_, at)) = table.recent.filter(|&(recent, _)| recent == key) {
             return Ok(Ok(at as usize));
         }
-        let text = self.string(key)?;
-        let hash = self.tables.hasher.hash_one(text) as u32;
+        let (head, length) = (self.string_head(key)?, key as u32);
+        let tail = if length > 8 {
+            &self.string(key)?[8..]
+        } else {
+            &[]
+        };
+        let hash = match tail {
+            [] => self.tables.hasher.hash_one((head, length)),
+            _ => self.tables.hasher.hash_one((head, tail)),
+        } as u32;
         let has_key = |&at: &u32| {
             let entry = &table.entries[at as usize];
-            entry.key == key
-                || (entry.hash == hash && self.string(entry.key).is_ok_and(|other| other == text))
+            let has_tail = || {
+                entry.hash == hash
+                    && self
+                        .string(entry.key)
+                        .is_ok_and(|other| other[8..] == *tail)
+            };
+            entry.head == head && entry.key as u32 == length && (tail.is_empty() || has_tail())
         };
         let Some(&at) = table.index.find(spread(hash), has_key) else {
-            return Ok(Err(hash));
+            return Ok(Err((hash, head)));
         };
         self.tables.all[number].recent = Some((key, at));
         Ok(Ok(at as usize))
@@ -164,12 +179,12 @@ impl Memory {
             newest,
             ..
         } = &mut self.tables.all[number];
-        let hash = match found {
+        let (hash, head) = match found {
             Ok(at) => {
                 entries[at].value = value;
                 return Ok(());
             }
-            Err(hash) => hash,
+            Err(missing) => missing,
         };
         if entries.len() == *slots {
             let more = (*slots / 2).max(4);
@@ -194,6 +209,7 @@ impl Memory {
         *newest += 1;
         entries.push(Entry {
             key,
+            head,
             value,
             serial: *newest,
             hash,

@@ -136,9 +136,10 @@ impl<'a> Runtime<'a> {
             FileClose => self.streams.close(a).map(|()| 0),
 
             Join | JoinChar | JoinInt | JoinFloat => self.join(native, a, b),
+            Substring => self.substring(a, b, argument(2)),
             StringFromText | StringView | StringToChars | StringLength | StringAt | StringEqual
-            | StringCompare | Substring | IndexOf | IndexOfChar | StartsWith | EndsWith
-            | Replace | ToUpper | ToLower | Trim | ToInt | ToLong | ToDouble => {
+            | StringCompare | IndexOf | IndexOfChar | StartsWith | EndsWith | Replace | ToUpper
+            | ToLower | Trim | ToInt | ToLong | ToDouble => {
                 self.string_method(native, [a, b, argument(2)])
             }
 

@@ -42,6 +42,20 @@ impl Runtime<'_> {
         Ok(joined)
     }
 
+    #[inline]
+    pub(super) fn substring(&mut self, string: u64, from: u64, end: u64) -> Trapped<u64> {
+        let length = self.memory.string(string)?.len();
+        if from > end || end > length as u64 {
+            let message = format!(
+                "a string of length {length} has no part from {} to {}",
+                from as i64, end as i64
+            );
+            return Err(Trap::fault(Fault::OutOfBounds, message));
+        }
+        self.meter.spend_on_bytes((end - from) as usize);
+        self.memory.substring(string, from as u32, end as u32)
+    }
+
     pub(super) fn string_method(&mut self, native: Native, [a, b, c]: [u64; 3]) -> Trapped<u64> {
         if native == Native::StringFromText {
             let length = self.text_in_array(a, b)?.len();
@@ -117,17 +131,6 @@ impl Runtime<'_> {
         let text = self.memory.string(string)?;
         let length = text.len();
         Ok(match native {
-            Native::Substring if b <= c && c <= length as u64 => (
-                self.memory.substring(string, b as u32, c as u32)?,
-                (c - b) as usize,
-            ),
-            Native::Substring => {
-                let message = format!(
-                    "a string of length {length} has no part from {} to {}",
-                    b as i64, c as i64
-                );
-                return Err(Trap::fault(Fault::OutOfBounds, message));
-            }
             Native::Trim => {
                 let end = text
                     .iter()

@@ -204,6 +204,7 @@ impl Emitter<'_> {
 
     fn delete_routine(&mut self) -> Routine {
         self.start_routine(self.module.functions.len(), 4, 0);
+        self.routine.handler_cells = vec![self.next_site() + 2];
         for _ in 0..2 {
             let destroy = self.push(Form::of(Kind::DestroyNext), Fields::default());
             self.push(
