@@ -28,7 +28,9 @@ pub(crate) fn write(program: &Program, page: &mut Page) -> io::Result<()> {
     for class in &module.classes {
         classes[class.ty as usize] = Some(class);
     }
-    let is_record = |&ty: &u32| matches!(program.ty(ty).kind, TypeKind::Record(_));
+    let is_record = |&ty: &u32| {
+        matches!(program.ty(ty).kind, TypeKind::Record(_)) && !program.only_names_a_fault(ty)
+    };
     let mut records = (0..module.types.len() as u32).filter(is_record).peekable();
     if records.peek().is_none() {
         page.heading("no records or classes", "")?;

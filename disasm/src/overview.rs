@@ -13,89 +13,112 @@ use crate::program::{Origin, Program, counted, hex, kind_of};
 const DATA_SHOWN: usize = 16;
 
 pub(crate) fn write(program: &Program, page: &mut Page) -> io::Result<()> {
-    let Program {
-        module, notation, ..
-    } = program;
+    let module = program.module;
     header(program, page)?;
 
-    let columns = [Number("index"), Text("value", Role::Literal)];
+    let rows = (0u32..)
+        .zip(&module.constants)
+        .map(|(index, constant)| [index.to_string(), literal(constant)]);
     section(
         page,
         "constants",
-        columns,
-        &module.constants,
-        |index, constant| [index.to_string(), literal(constant)],
+        [Number("index"), Text("value", Role::Literal)],
+        rows,
     )?;
+    globals(program, page)?;
+    types(program, page)?;
+    let rows = module
+        .imports
+        .iter()
+        .map(|native| [native.name().to_owned(), native.summary().to_owned()]);
+    section(
+        page,
+        "imports",
+        [
+            Text("name", Role::Symbol),
+            Text("effect", Role::Punctuation),
+        ],
+        rows,
+    )?;
+    faults(program, page)?;
+    (0..)
+        .zip(&module.classes)
+        .filter(|(_, entry)| !program.only_names_a_fault(entry.ty))
+        .try_for_each(|(index, entry)| class(program, index, entry, page))
+}
 
+fn globals(program: &Program, page: &mut Page) -> io::Result<()> {
     let columns = [
         Text("name", Role::Symbol),
         Number("size"),
         Text("type", Role::Punctuation),
         Text("first bytes", Role::Literal),
     ];
-    section(
-        page,
-        "globals",
-        columns,
-        &module.globals,
-        |index, global| {
-            let (shown, rest) = global.data.split_at(global.data.len().min(DATA_SHOWN));
-            [
-                notation.global(index).to_owned(),
-                global.size.to_string(),
-                program
-                    .global_info(index)
-                    .map(|info| program.type_name(info.ty))
-                    .unwrap_or_default(),
-                hex(shown, " ") + if rest.is_empty() { "" } else { " ..." },
-            ]
-        },
-    )?;
+    let rows = (0..).zip(&program.module.globals).map(|(index, global)| {
+        let (shown, rest) = global.data.split_at(global.data.len().min(DATA_SHOWN));
+        let ty = program
+            .global_info(index)
+            .map(|info| program.type_name(info.ty));
+        [
+            program.notation.global(index).to_owned(),
+            global.size.to_string(),
+            ty.unwrap_or_default(),
+            hex(shown, " ") + if rest.is_empty() { "" } else { " ..." },
+        ]
+    });
+    section(page, "globals", columns, rows)
+}
 
+fn types(program: &Program, page: &mut Page) -> io::Result<()> {
+    let Program {
+        module, notation, ..
+    } = program;
     let columns = [
         Text("name", Role::Symbol),
         Number("size"),
         Text("kind", Role::Punctuation),
         Text("destructor", Role::Symbol),
     ];
-    section(page, "types", columns, &module.types, |index, ty| {
+    let shown = (0..)
+        .zip(&module.types)
+        .filter(|&(index, _)| !program.only_names_a_fault(index));
+    let rows = shown.map(|(index, ty)| {
+        let destructor = ty
+            .destructor
+            .map_or("", |function| notation.function(function));
         [
             notation.ty(index).to_owned(),
             ty.size.to_string(),
             kind_of(ty).0.to_owned(),
-            ty.destructor
-                .map_or("", |function| notation.function(function))
-                .to_owned(),
+            destructor.to_owned(),
         ]
-    })?;
+    });
+    section(page, "types", columns, rows)
+}
 
-    let columns = [
-        Text("name", Role::Symbol),
-        Text("effect", Role::Punctuation),
-    ];
-    section(page, "imports", columns, &module.imports, |_, native| {
-        [native.name().to_owned(), native.summary().to_owned()]
-    })?;
-
+fn faults(program: &Program, page: &mut Page) -> io::Result<()> {
+    let Program {
+        module, notation, ..
+    } = program;
     let columns = [
         Text("fault", Role::Symbol),
         Text("class", Role::Symbol),
+        Text("extends", Role::Symbol),
         Text("reported as", Role::Punctuation),
     ];
-    section(page, "faults", columns, &module.faults, |_, binding| {
+    let rows = module.faults.iter().map(|binding| {
+        let parent = binding
+            .class
+            .and_then(|class| module.classes[class as usize].parent);
+        let name = |class: Option<u32>| class.map_or("", |class| notation.class(class)).to_owned();
         [
             binding.fault.name().to_owned(),
-            binding
-                .class
-                .map_or("", |class| notation.class(class))
-                .to_owned(),
+            name(binding.class),
+            name(parent),
             printable(binding.name.as_deref().unwrap_or("").as_bytes()),
         ]
-    })?;
-
-    (0..)
-        .zip(&module.classes)
-        .try_for_each(|(index, entry)| class(program, index, entry, page))
+    });
+    section(page, "faults", columns, rows)
 }
 
 fn header(program: &Program, page: &mut Page) -> io::Result<()> {
@@ -128,21 +151,16 @@ fn header(program: &Program, page: &mut Page) -> io::Result<()> {
     )
 }
 
-fn section<T, const N: usize>(
+fn section<const N: usize>(
     page: &mut Page,
     title: &str,
     columns: [Column; N],
-    entries: &[T],
-    row: impl Fn(u32, &T) -> [String; N],
+    rows: impl Iterator<Item = [String; N]>,
 ) -> io::Result<()> {
-    if entries.is_empty() {
-        return Ok(());
+    let rows: Vec<_> = rows.collect();
+    if !rows.is_empty() {
+        page.heading(title, "")?;
     }
-    page.heading(title, "")?;
-    let rows: Vec<_> = (0..)
-        .zip(entries)
-        .map(|(index, entry)| row(index, entry))
-        .collect();
     page.table(columns, &rows)
 }
 

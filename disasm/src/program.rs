@@ -111,6 +111,26 @@ impl<'a> Program<'a> {
         }
     }
 
+    /// Whether a type is that of a class which only gives a fault its name, adding nothing to its
+    /// parent. Any program that catches has a dozen, so views keep them to one line.
+    pub fn only_names_a_fault(&self, ty: u32) -> bool {
+        let bound = self
+            .module
+            .faults
+            .iter()
+            .filter_map(|binding| binding.class);
+        let mut classes = bound.map(|class| &self.module.classes[class as usize]);
+        let Some(class) = classes.find(|class| class.ty == ty) else {
+            return false;
+        };
+        self.parent(class).is_some_and(|parent| {
+            let (own, inherited) = (self.ty(ty), self.ty(parent.ty));
+            (own.size, own.destructor) == (inherited.size, inherited.destructor)
+                && own.kind == TypeKind::Record(Vec::new())
+                && class.vtable == parent.vtable
+        })
+    }
+
     pub fn origin(&self, class: &Class, slot: usize) -> Origin {
         match self
             .parent(class)

@@ -42,6 +42,21 @@ fn fields_that_were_stripped_are_not_called_padding() {
 }
 
 #[test]
+fn a_class_that_only_names_a_fault_takes_one_line() {
+    let text = "record Base size 4\nend\nclass Base\nend\nfunction main\nreturn\nend\n\
+        record Same size 4\nend\nclass Same extends Base\nend\nfault Io class Same\n\
+        record Wider size 8\nend\nclass Wider extends Base\nend\nfault Format class Wider";
+    let module = assemble(text);
+    let views = show(&module, View::Listing) + &show(&module, View::Layout);
+    assert_eq!(views.matches("Same").count(), 1, "{views}");
+    assert_eq!(
+        views.matches("class Wider extends Base").count(),
+        2,
+        "{views}"
+    );
+}
+
+#[test]
 fn assembly() {
     assert_snapshot!(show(&assemble(ODD), View::Assembly));
 }
