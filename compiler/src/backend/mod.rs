@@ -3,6 +3,7 @@
 mod emit;
 mod ir;
 mod lower;
+mod opt;
 mod registers;
 mod statics;
 mod unit;
@@ -57,8 +58,12 @@ fn compile(
     mut observe: impl FnMut(&ir::Function, FunctionId, &Unit),
 ) -> Result<Module, TooLarge> {
     let mut unit = Unit::new(program, sources, options);
+    let mut optimiser = options.optimise.then(|| opt::Optimiser::new(&mut unit));
     emit::module(&mut unit, |unit, id| {
-        let function = lowered(unit, id);
+        let function = match &mut optimiser {
+            Some(optimiser) => optimiser.finish(unit, id),
+            None => lowered(unit, id),
+        };
         observe(&function, id, unit);
         function
     })

@@ -3,7 +3,7 @@
 use epsilon_bytecode::Local;
 
 use crate::backend::TooLarge;
-use crate::backend::ir::{Function, Kind, SlotId, Value};
+use crate::backend::ir::{Function, SlotId};
 use crate::limits::DATA_BYTES;
 use crate::tree::Types;
 
@@ -21,20 +21,7 @@ pub(super) struct Frame {
 impl Frame {
     pub fn new(function: &Function, types: &Types) -> Result<Frame, TooLarge> {
         let mut frame = Frame::default();
-        if function.slots.is_empty() {
-            return Ok(frame);
-        }
-        let mut used = vec![false; function.slots.len()];
-        for inst in function.layout.iter().flat_map(|&id| &function[id].insts) {
-            if let Kind::Enter(slot) | Kind::Leave(slot) = inst.kind {
-                used[slot.index()] = true;
-            }
-            for value in &inst.args {
-                if let Value::Slot(slot, _) = value {
-                    used[slot.index()] = true;
-                }
-            }
-        }
+        let used = function.used_slots();
         for (id, slot) in (0..).map(SlotId).zip(&function.slots) {
             let outer = slot.parent.and_then(|parent| frame.nearest[parent.index()]);
             if !used[id.index()] {

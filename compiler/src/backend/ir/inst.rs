@@ -288,6 +288,14 @@ impl Inst {
         self.args.iter().filter_map(|value| value.reg())
     }
 
+    /// The slots that are the bases of its addresses.
+    pub fn slots(&self) -> impl Iterator<Item = SlotId> + '_ {
+        self.args.iter().filter_map(|value| match *value {
+            Value::Slot(slot, _) => Some(slot),
+            _ => None,
+        })
+    }
+
     /// Its first address, or for a copy with `number` 1, its source.
     #[inline]
     pub fn address(&self, number: usize) -> Option<Address> {

@@ -24,7 +24,7 @@ use smallvec::SmallVec;
 
 use crate::source::Span;
 use crate::tree::{FunctionId, LocalId, TypeId};
-pub(super) use cfg::Cfg;
+pub(super) use cfg::{Cfg, Pred};
 pub(super) use inst::{Address, Inst, Kind, Mode, Value, opposite};
 pub(super) use lists::{Lists, Nesting};
 pub(super) use loops::{LoopId, Loops};
@@ -152,6 +152,7 @@ pub(super) struct Site {
     pub scope: Option<SlotId>,
     /// The variable that was declared last.
     pub visible: Option<VariableId>,
+    pub in_loop: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -221,9 +222,13 @@ impl Block {
 
     /// Every register that the block's instructions and edges read.
     pub fn reads(&self) -> impl Iterator<Item = Reg> + '_ {
-        let passed = self.exits.iter().flat_map(|edge| &edge.args);
-        let operands = self.insts.iter().flat_map(|inst| &inst.args);
-        operands.chain(passed).filter_map(|value| value.reg())
+        self.insts.iter().flat_map(Inst::reads).chain(self.passed())
+    }
+
+    /// The registers that the block's edges pass on.
+    pub fn passed(&self) -> impl Iterator<Item = Reg> + '_ {
+        let args = self.exits.iter().flat_map(|edge| &edge.args);
+        args.filter_map(|value| value.reg())
     }
 
     /// Every register that the block writes, its parameters included.
@@ -314,6 +319,15 @@ impl Function {
         counts
     }
 
+    /// For each register, whether an edge passes it on.
+    pub fn carried(&self) -> Vec<bool> {
+        let mut carried = vec![false; self.registers.len()];
+        for block in &self.blocks {
+            block.passed().for_each(|reg| carried[reg.index()] = true);
+        }
+        carried
+    }
+
     /// In SSA form, the block that defines each register.
     pub fn homes(&self) -> Vec<BlockId> {
         let mut homes = vec![ENTRY; self.registers.len()];
@@ -321,6 +335,18 @@ impl Function {
             (block.writes()).for_each(|reg| homes[reg.index()] = BlockId(id));
         }
         homes
+    }
+
+    /// For each slot, whether any instruction names it.
+    pub fn used_slots(&self) -> Vec<bool> {
+        let mut used = vec![false; self.slots.len()];
+        for inst in self.insts().take_while(|_| !self.slots.is_empty()) {
+            if let Kind::Enter(slot) | Kind::Leave(slot) = inst.kind {
+                used[slot.index()] = true;
+            }
+            inst.slots().for_each(|slot| used[slot.index()] = true);
+        }
+        used
     }
 
     /// For each slot, whether a pointer to it is made.

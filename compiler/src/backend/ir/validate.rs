@@ -77,8 +77,7 @@ fn check_single_assignment(function: &Function, cfg: &Cfg) -> Result<(), String>
             inst.reads().try_for_each(|reg| read(&homes, reg))?;
             (inst.results.iter()).try_for_each(|&reg| define(&mut homes, reg))?;
         }
-        let passed = block.exits.iter().flat_map(|edge| &edge.args);
-        (passed.filter_map(|value| value.reg())).try_for_each(|reg| read(&homes, reg))?;
+        block.passed().try_for_each(|reg| read(&homes, reg))?;
     }
     Ok(())
 }

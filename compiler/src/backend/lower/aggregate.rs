@@ -141,11 +141,13 @@ impl<'a> Lowerer<'a, '_> {
         let (body, after) = (self.new_block(), self.new_block());
         self.branch(Op::Lt, Value::ZERO, count, body, after);
         self.start(body);
+        self.loops += 1;
         self.full_expression(|this| {
             let at = this.element(first, Value::Reg(made), each.ty);
             this.make(each, at, true);
             this.emit(Kind::Step, &[made], &[Value::Reg(made), Value::Int(1)]);
         });
+        self.loops -= 1;
         self.branch(Op::Lt, Value::Reg(made), count, body, after);
         self.start(after);
         self.pop_to(mark);

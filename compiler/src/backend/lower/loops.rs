@@ -51,6 +51,7 @@ impl<'a> Lowerer<'a, '_> {
         if let Some(test) = test {
             self.start(test);
         }
+        self.loops += 1;
         if tests_first {
             self.full_condition(condition, first, after);
         }
@@ -64,6 +65,7 @@ impl<'a> Lowerer<'a, '_> {
             Some(test) => self.jump(test),
             None => self.full_condition(condition, first, after),
         }
+        self.loops -= 1;
         self.start(after);
     }
 
@@ -97,7 +99,9 @@ impl<'a> Lowerer<'a, '_> {
         let local = self.register(variable).map(|(local, _)| local.0 as usize);
         let assignments = |this: &Self| local.map(|local| this.locals[local].assignments);
         let before = assignments(self);
+        self.loops += 1;
         self.loop_body(&counted.body, stride.after);
+        self.loops -= 1;
         let steady = before.is_some() && before == assignments(self);
         self.span = span;
         let test = self.choose_test(counted, &stride, steady);

@@ -74,6 +74,8 @@ struct Lowerer<'a, 'u> {
 
     cleanups: Vec<Cleanup<'a>>,
     targets: Vec<Target>,
+    /// How many loops are around this point.
+    loops: u32,
     /// Points to the caller's memory for a result that does not fit in registers.
     result_pointer: Option<Reg>,
     /// Hold the results while clean-ups run.
@@ -109,6 +111,7 @@ pub(super) fn lower(unit: &mut Unit, id: FunctionId) -> Function {
             in_pad: false,
             cleanups: Vec::new(),
             targets: Vec::new(),
+            loops: 0,
             result_pointer: None,
             result_registers: Vec::new(),
             expression: 1,
@@ -194,6 +197,7 @@ impl Lowerer<'_, '_> {
             inlined: None,
             scope: self.context.scope,
             visible: self.context.visible,
+            in_loop: self.loops > 0 && !self.in_pad,
         };
         if self.function.sites.last() != Some(&site) {
             self.function.sites.push(site);
