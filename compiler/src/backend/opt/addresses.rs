@@ -33,7 +33,9 @@ impl Numbering<'_, '_> {
 
     /// `[base + (i + c) * scale]` as `[base + i * scale + c * scale]`.
     fn through_sum(&self, address: Address) -> Option<Address> {
-        let sum = self.definition(address.index).filter(|_| address.mode.limit == 0)?;
+        let sum = self
+            .definition(address.index)
+            .filter(|_| address.mode.limit == 0)?;
         let wraps_harmlessly = sum.kind == Kind::Compute(Op::AddI32) && address.mode.scale > 1;
         if !wraps_harmlessly || self.is_carried(address.index) {
             return None;
@@ -48,12 +50,16 @@ impl Numbering<'_, '_> {
     }
 
     fn through_pointer(&self, outer: Address, site: SiteId) -> Option<Address> {
-        let lea = self.definition(outer.base).filter(|inst| matches!(inst.kind, Kind::Lea(_)))?;
+        let lea = self
+            .definition(outer.base)
+            .filter(|inst| matches!(inst.kind, Kind::Lea(_)))?;
         let (pointer, mut inner) = (lea.results[0], lea.address(0)?);
         if let Value::Slot(slot, _) = inner.base {
             // The `lea` dominates the access, so if the slot is alive, it is in the same life.
             let scope = self.function.sites[site.index()].scope?;
-            self.slots.contains(slot.index(), scope.index()).then_some(())?;
+            self.slots
+                .contains(slot.index(), scope.index())
+                .then_some(())?;
         }
         let named = inner.base.block_size().is_some();
         if inner.mode.offset < LONGEST_STEP_BACK || (!named && self.is_carried(outer.base)) {
@@ -61,9 +67,14 @@ impl Numbering<'_, '_> {
         }
         if !inner.is_indexed() {
             let shifted = outer.shifted(inner.mode.offset.into())?;
-            return Some(Address { base: inner.base, ..shifted });
+            return Some(Address {
+                base: inner.base,
+                ..shifted
+            });
         }
-        let goes_away = inner.mode.limit == 0 && self.infos[pointer.index()].uses == 1 && self.is_defined_here(pointer);
+        let goes_away = inner.mode.limit == 0
+            && self.infos[pointer.index()].uses == 1
+            && self.is_defined_here(pointer);
         if outer.is_indexed() || !(named || goes_away) {
             return None;
         }

@@ -70,7 +70,9 @@ impl Access {
         // Different fields of an array's elements stay apart, whatever the indices are.
         let stride = i64::from(a.mode.scale.max(b.mode.scale));
         let same_stride = a.mode.scale == b.mode.scale || !a.is_indexed() || !b.is_indexed();
-        !same_stride || distance.rem_euclid(stride) < mine || (-distance).rem_euclid(stride) < theirs
+        !same_stride
+            || distance.rem_euclid(stride) < mine
+            || (-distance).rem_euclid(stride) < theirs
     }
 }
 
@@ -100,7 +102,9 @@ impl<'s> Areas<'s> {
                 _ => continue,
             };
             if area != Area::POINTED_TO {
-                areas.pointers.resize(function.registers.len(), Area::POINTED_TO);
+                areas
+                    .pointers
+                    .resize(function.registers.len(), Area::POINTED_TO);
                 areas.pointers[inst.results[0].index()] = area;
             }
         }
@@ -109,8 +113,14 @@ impl<'s> Areas<'s> {
 
     fn of(&self, base: Value) -> Area {
         match base {
-            Value::Reg(reg) => self.pointers.get(reg.index()).copied().unwrap_or(Area::POINTED_TO),
-            Value::Global(id, _) if self.survey.global(id).exposed => Area::EXPOSED_GLOBALS.member(id.0),
+            Value::Reg(reg) => self
+                .pointers
+                .get(reg.index())
+                .copied()
+                .unwrap_or(Area::POINTED_TO),
+            Value::Global(id, _) if self.survey.global(id).exposed => {
+                Area::EXPOSED_GLOBALS.member(id.0)
+            }
             Value::Global(id, _) => Area::PRIVATE_GLOBALS.member(id.0),
             Value::Slot(id, _) if self.exposed[id.index()] => Area::EXPOSED_SLOTS.member(id.0),
             Value::Slot(id, _) => Area::PRIVATE_SLOTS.member(id.0),
@@ -122,7 +132,11 @@ impl<'s> Areas<'s> {
     pub fn access(&self, mut address: Address, width: u32) -> Access {
         address.mode.safe = false;
         let area = self.of(address.base);
-        Access { address, width, area }
+        Access {
+            address,
+            width,
+            area,
+        }
     }
 
     /// What a check looks at: the class id, or with none, only whether the block is alive.
@@ -144,11 +158,22 @@ impl<'s> Areas<'s> {
         match inst.kind {
             Kind::Enter(slot) | Kind::Leave(slot) => {
                 let area = self.of(Value::Slot(slot, 0));
-                Area(area.0 | if self.exposed[slot.index()] { Area::LIVES.0 } else { 0 })
+                Area(
+                    area.0
+                        | if self.exposed[slot.index()] {
+                            Area::LIVES.0
+                        } else {
+                            0
+                        },
+                )
             }
             Kind::Release(Op::Free) => Area::FREED,
             Kind::Release(_) | Kind::CallVirtual(..) => Area::SHARED,
-            Kind::Call(callee) => self.survey.of(callee).body.map_or(Area::SHARED, |body| body.writes),
+            Kind::Call(callee) => self
+                .survey
+                .of(callee)
+                .body
+                .map_or(Area::SHARED, |body| body.writes),
             Kind::Native(native) if native.effect() == Effect::Writes => {
                 Area(Area::POINTED_TO.0 | Area::LIVES.0)
             }
@@ -170,17 +195,24 @@ impl<'s> Areas<'s> {
     pub fn written_by_loops(&self, function: &Function, cfg: &Cfg, loops: &Loops) -> Vec<Writes> {
         let mut all = vec![Writes::default(); loops.all.len()];
         for &block in cfg.order.iter().filter(|_| cfg.has_loops) {
-            let Some(id) = loops.around(block) else { continue };
+            let Some(id) = loops.around(block) else {
+                continue;
+            };
             for inst in &function[block].insts {
                 all[id].area |= self.disturbed(inst);
-                self.stored(inst).into_iter().for_each(|access| all[id].add(access));
+                self.stored(inst)
+                    .into_iter()
+                    .for_each(|access| all[id].add(access));
             }
         }
         for id in (0..all.len()).rev() {
             if let Some(parent) = loops.all[id].parent {
                 let inner = all[id].clone();
                 all[parent].area |= inner.area;
-                inner.stores.into_iter().for_each(|access| all[parent].add(access));
+                inner
+                    .stores
+                    .into_iter()
+                    .for_each(|access| all[parent].add(access));
             }
         }
         all

@@ -17,7 +17,11 @@ pub(super) fn remove(function: &mut Function) {
     }
     if !kept.is_empty() {
         let kept = Lists::new(function.blocks.len(), &kept);
-        for edge in function.blocks.iter_mut().flat_map(|block| &mut block.exits) {
+        for edge in function
+            .blocks
+            .iter_mut()
+            .flat_map(|block| &mut block.exits)
+        {
             let mut kept = kept.of(edge.target.0).iter();
             edge.args.retain(|_| kept.next().is_none_or(|&kept| kept));
         }

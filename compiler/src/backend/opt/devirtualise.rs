@@ -14,7 +14,9 @@ impl Overrides {
     pub fn new(unit: &Unit) -> Overrides {
         let (types, mut overridden) = (unit.types(), FxHashSet::default());
         for class in types.ids() {
-            let inherited = types.parent(class).map_or(&[][..], |parent| unit.vtable(parent));
+            let inherited = types
+                .parent(class)
+                .map_or(&[][..], |parent| unit.vtable(parent));
             let methods = (0..).zip(unit.vtable(class).iter().zip(inherited));
             for (slot, _) in methods.filter(|(_, (own, inherited))| own != inherited) {
                 for above in types.ancestry(class).skip(1) {
@@ -38,7 +40,9 @@ impl Overrides {
                     && !self.0.contains(&(class, slot))
                 {
                     let check = Kind::Check(Op::Check, class);
-                    block.insts.push(Inst::new(check, &[], &inst.args[..1], inst.site));
+                    block
+                        .insts
+                        .push(Inst::new(check, &[], &inst.args[..1], inst.site));
                     inst.kind = Kind::Call(unit.vtable(class)[slot as usize]);
                 }
                 block.insts.push(inst);

@@ -17,7 +17,10 @@ fn gives_float(op: Op) -> bool {
 /// Floats are left out, since the order of two NaNs decides which one comes out.
 fn commutes(op: Op) -> bool {
     use Op::{AddI32, AddI64, And, Eq, EqPtr, MulI32, MulI64, Ne, NePtr, Or, Xor};
-    matches!(op, AddI32 | AddI64 | MulI32 | MulI64 | And | Or | Xor | Eq | Ne | EqPtr | NePtr)
+    matches!(
+        op,
+        AddI32 | AddI64 | MulI32 | MulI64 | And | Or | Xor | Eq | Ne | EqPtr | NePtr
+    )
 }
 
 fn evaluate(op: Op, args: &[Value]) -> Option<Value> {
@@ -36,7 +39,9 @@ fn identity(op: Op, a: Value, b: Value) -> Option<Value> {
         (AddI32 | AddI64 | Or | Xor | ShlI32 | ShlI64 | ShrI32 | ShrI64, Value::Int(0))
         | (MulI32 | MulI64 | DivI32 | DivI64, Value::Int(1))
         | (And, Value::Int(-1)) => Some(a),
-        (MulI32 | MulI64 | And, Value::Int(0)) | (RemI32 | RemI64, Value::Int(1 | -1)) => Some(Value::ZERO),
+        (MulI32 | MulI64 | And, Value::Int(0)) | (RemI32 | RemI64, Value::Int(1 | -1)) => {
+            Some(Value::ZERO)
+        }
         (SubI32 | SubI64 | Xor, _) if a == b => Some(Value::ZERO),
         (And | Or, _) if a == b => Some(a),
         _ => None,
@@ -52,7 +57,8 @@ impl Numbering<'_, '_> {
             Kind::Compute(op) => evaluate(op, &inst.args).or_else(|| match inst.args[..] {
                 [a, b] if is_comparison(op) => self.fold_comparison(inst, op, a, b),
                 [a, b] => self.fold_binary(inst, op, a, b),
-                [choice, a, b] => (choice.int().map(|choice| if choice == 0 { b } else { a })).or((a == b).then_some(a)),
+                [choice, a, b] => (choice.int().map(|choice| if choice == 0 { b } else { a }))
+                    .or((a == b).then_some(a)),
                 _ => None,
             }),
             Kind::Lea(mode) if mode == Default::default() => {
@@ -63,7 +69,8 @@ impl Numbering<'_, '_> {
                     Value::Bytes(text, _) => self.unit.texts.bytes(text),
                     Value::Global(id, _) => {
                         let used = self.survey.global(id);
-                        (!used.exposed && !used.written).then_some(&self.unit.data[id.0 as usize][..])?
+                        (!used.exposed && !used.written)
+                            .then_some(&self.unit.data[id.0 as usize][..])?
                     }
                     _ => return None,
                 };
@@ -74,7 +81,13 @@ impl Numbering<'_, '_> {
                 _ => None,
             },
             // The other functions may round differently where the program runs.
-            Kind::Native(native @ (Native::Sqrt | Native::Fabs | Native::Floor | Native::Ceil | Native::Round)) => {
+            Kind::Native(
+                native @ (Native::Sqrt
+                | Native::Fabs
+                | Native::Floor
+                | Native::Ceil
+                | Native::Round),
+            ) => {
                 let result = arithmetic::math(native, f64::from_bits(inst.args[0].bits()?), 0.0)?;
                 Some(Value::from_bits(result.to_bits(), true))
             }
@@ -82,7 +95,13 @@ impl Numbering<'_, '_> {
         }
     }
 
-    fn fold_binary(&self, inst: &mut Inst, mut op: Op, mut a: Value, mut b: Value) -> Option<Value> {
+    fn fold_binary(
+        &self,
+        inst: &mut Inst,
+        mut op: Op,
+        mut a: Value,
+        mut b: Value,
+    ) -> Option<Value> {
         let float_commutes = matches!(op, Op::AddF32 | Op::MulF32 | Op::AddF64 | Op::MulF64)
             && a.bits().is_some_and(|bits| !f64::from_bits(bits).is_nan());
         if (commutes(op) || float_commutes) && a.reg().is_none() {
@@ -121,15 +140,22 @@ impl Numbering<'_, '_> {
             return Some(a);
         }
         let (opposite, swapped) = opposite(inner)?;
-        inst.become_(Kind::Compute(opposite), &if swapped { [y, x] } else { [x, y] });
+        inst.become_(
+            Kind::Compute(opposite),
+            &if swapped { [y, x] } else { [x, y] },
+        );
         None
     }
 
     /// If this compares another comparison's result with 0: that one, and whether it is negated.
     fn tested_comparison(&self, op: Op, a: Value, b: Value) -> Option<(Op, Value, Value, bool)> {
-        let inner = self.definition(a).filter(|_| matches!(op, Op::Eq | Op::Ne) && b == Value::ZERO)?;
+        let inner = self
+            .definition(a)
+            .filter(|_| matches!(op, Op::Eq | Op::Ne) && b == Value::ZERO)?;
         match inner.kind {
-            Kind::Compute(test) if is_comparison(test) => Some((test, inner.args[0], inner.args[1], op == Op::Eq)),
+            Kind::Compute(test) if is_comparison(test) => {
+                Some((test, inner.args[0], inner.args[1], op == Op::Eq))
+            }
             _ => None,
         }
     }
@@ -149,11 +175,14 @@ impl Numbering<'_, '_> {
     }
 
     fn is_never_null(&self, pointer: Value) -> bool {
-        self.definition(pointer).is_some_and(|inst| match inst.kind {
-            Kind::New(..) => true,
-            Kind::Lea(_) => inst.address(0).is_some_and(|at| !at.is_indexed() && at.is_readable(0)),
-            _ => false,
-        })
+        self.definition(pointer)
+            .is_some_and(|inst| match inst.kind {
+                Kind::New(..) => true,
+                Kind::Lea(_) => inst
+                    .address(0)
+                    .is_some_and(|at| !at.is_indexed() && at.is_readable(0)),
+                _ => false,
+            })
     }
 
     /// Simplifies the current block's test, or gives the exit that it always takes.
@@ -162,7 +191,10 @@ impl Numbering<'_, '_> {
         let block = &self.function[id];
         if block.terminator().kind == Kind::Switch {
             let case = usize::try_from(block.terminator().args[0].int()?).ok();
-            return Some(case.filter(|&case| case < block.exits.len() - 1).map_or(0, |case| case + 1));
+            return Some(
+                case.filter(|&case| case < block.exits.len() - 1)
+                    .map_or(0, |case| case + 1),
+            );
         }
         let (mut op, mut a, mut b) = block.condition()?;
         while let Some((inner, x, y, negated)) = self.tested_comparison(op, a, b) {

@@ -41,12 +41,23 @@ impl<'s> Inliner<'s> {
     }
 
     /// Says whether it inlined anything.
-    pub fn run(&mut self, function: &mut Function, has_loops: bool, bodies: &[Option<Function>]) -> bool {
-        if !function.insts().any(|inst| matches!(inst.kind, Kind::Call(_))) {
+    pub fn run(
+        &mut self,
+        function: &mut Function,
+        has_loops: bool,
+        bodies: &[Option<Function>],
+    ) -> bool {
+        if !function
+            .insts()
+            .any(|inst| matches!(inst.kind, Kind::Call(_)))
+        {
             return false;
         }
         let mut named = vec![false; function.registers.len()];
-        for inst in function.insts().filter(|inst| matches!(inst.kind, Kind::Lea(_))) {
+        for inst in function
+            .insts()
+            .filter(|inst| matches!(inst.kind, Kind::Lea(_)))
+        {
             named[inst.results[0].index()] = inst.args[0].block_size().is_some();
         }
         replace_calls(function, |call, callee, site| {
@@ -95,7 +106,9 @@ pub(super) fn into_itself(function: &mut Function, id: FunctionId, survey: &Surv
         return false;
     };
     let code = function.clone();
-    replace_calls(function, |_, callee, site| (callee == id && can_inline(&code, &body, site)).then_some(&code))
+    replace_calls(function, |_, callee, site| {
+        (callee == id && can_inline(&code, &body, site)).then_some(&code)
+    })
 }
 
 fn replace_calls<'c>(
@@ -104,10 +117,20 @@ fn replace_calls<'c>(
 ) -> bool {
     let mut changed = false;
     for id in (0..function.blocks.len() as u32).map(BlockId) {
-        let chosen = function[id].insts.iter().enumerate().filter_map(|(number, inst)| {
-            let Kind::Call(callee) = inst.kind else { return None };
-            Some((number, callee, choose(inst, callee, &function.sites[inst.site.index()])?))
-        });
+        let chosen = function[id]
+            .insts
+            .iter()
+            .enumerate()
+            .filter_map(|(number, inst)| {
+                let Kind::Call(callee) = inst.kind else {
+                    return None;
+                };
+                Some((
+                    number,
+                    callee,
+                    choose(inst, callee, &function.sites[inst.site.index()])?,
+                ))
+            });
         // From the last call to the first, so that each instruction is moved once.
         for (number, callee, code) in chosen.collect::<Vec<_>>().into_iter().rev() {
             let block = &mut function[id];
@@ -123,7 +146,10 @@ fn replace_calls<'c>(
             let target = Copier::new(function, code, callee, call.site).copy(region, after);
             let block = &mut function[id];
             block.insts[number] = Inst::new(Kind::Jump, &[], &[], call.site);
-            block.exits.push(Edge { target, args: call.args.to_vec() });
+            block.exits.push(Edge {
+                target,
+                args: call.args.to_vec(),
+            });
             changed = true;
         }
     }
@@ -146,7 +172,12 @@ struct Copier<'c> {
 }
 
 impl<'c> Copier<'c> {
-    fn new(function: &'c mut Function, code: &'c Function, callee: FunctionId, call: SiteId) -> Self {
+    fn new(
+        function: &'c mut Function,
+        code: &'c Function,
+        callee: FunctionId,
+        call: SiteId,
+    ) -> Self {
         Copier {
             function,
             code,
@@ -161,7 +192,9 @@ impl<'c> Copier<'c> {
     }
 
     fn scope(&self, slot: Option<SlotId>) -> Option<SlotId> {
-        slot.map_or(self.function.sites[self.call.index()].scope, |slot| self.scopes[slot.index()])
+        slot.map_or(self.function.sites[self.call.index()].scope, |slot| {
+            self.scopes[slot.index()]
+        })
     }
 
     fn slot(&self, slot: SlotId) -> SlotId {
@@ -170,19 +203,31 @@ impl<'c> Copier<'c> {
 
     fn reg(&mut self, reg: Reg) -> Reg {
         let cell = self.code.is_cell(reg);
-        *self.registers[reg.index()].get_or_insert_with(|| self.function.add_reg(Register { variable: None, cell }))
+        *self.registers[reg.index()].get_or_insert_with(|| {
+            self.function.add_reg(Register {
+                variable: None,
+                cell,
+            })
+        })
     }
 
     fn frame(&mut self, inlined: Option<u32>) -> u32 {
         let known = inlined.map_or(self.frame, |number| self.frames[number as usize]);
         known.unwrap_or_else(|| {
             let entry = match inlined.map(|number| self.code.inlined[number as usize]) {
-                Some(inner) => Inlined { call: self.site(inner.call), ..inner },
-                None => Inlined { callee: self.callee, call: self.call },
+                Some(inner) => Inlined {
+                    call: self.site(inner.call),
+                    ..inner
+                },
+                None => Inlined {
+                    callee: self.callee,
+                    call: self.call,
+                },
             };
             self.function.inlined.push(entry);
             let new = self.function.inlined.len() as u32 - 1;
-            *inlined.map_or(&mut self.frame, |number| &mut self.frames[number as usize]) = Some(new);
+            *inlined.map_or(&mut self.frame, |number| &mut self.frames[number as usize]) =
+                Some(new);
             new
         })
     }
@@ -191,7 +236,10 @@ impl<'c> Copier<'c> {
         if let Some(known) = self.sites[id.index()] {
             return known;
         }
-        let (inner, mut site) = (self.code.sites[id.index()], self.function.sites[self.call.index()]);
+        let (inner, mut site) = (
+            self.code.sites[id.index()],
+            self.function.sites[self.call.index()],
+        );
         site.scope = self.scope(inner.scope);
         site.in_loop |= inner.in_loop;
         // Code with no position of its own is placed at the call.
@@ -206,7 +254,9 @@ impl<'c> Copier<'c> {
         for (slot, used) in self.code.slots.iter().zip(self.code.used_slots()) {
             let parent = self.scope(slot.parent);
             let copy = SlotId(self.function.slots.len() as u32);
-            self.function.slots.extend(used.then_some(Slot { parent, ..*slot }));
+            self.function
+                .slots
+                .extend(used.then_some(Slot { parent, ..*slot }));
             self.scopes.push(if used { Some(copy) } else { parent });
         }
     }
@@ -218,10 +268,22 @@ impl<'c> Copier<'c> {
         // The landings that are gone share one empty block.
         let gone = (!code.regions.is_empty()).then(|| self.function.add_block(Block::default()));
         let mut copies = (self.function.blocks.len() as u32..).map(BlockId);
-        let place = |block: &Block| if block.insts.is_empty() { gone } else { copies.next() };
-        let blocks: Vec<_> = code.blocks.iter().map(place).map(Option::unwrap_or_default).collect();
+        let place = |block: &Block| {
+            if block.insts.is_empty() {
+                gone
+            } else {
+                copies.next()
+            }
+        };
+        let blocks: Vec<_> = code
+            .blocks
+            .iter()
+            .map(place)
+            .map(Option::unwrap_or_default)
+            .collect();
         let first_region = self.function.regions.len() as u32;
-        let region = |inner: Option<RegionId>| inner.map(|id| RegionId(first_region + id.0)).or(outer);
+        let region =
+            |inner: Option<RegionId>| inner.map(|id| RegionId(first_region + id.0)).or(outer);
         for inner in &code.regions {
             let handler = match inner.handler {
                 Handler::Catch(ty, landing) => Handler::Catch(ty, blocks[landing.index()]),
@@ -229,13 +291,23 @@ impl<'c> Copier<'c> {
                 Handler::Terminate => Handler::Terminate,
             };
             let (parent, scope) = (region(inner.parent), self.scope(inner.scope));
-            self.function.regions.push(Region { parent, handler, scope });
+            self.function.regions.push(Region {
+                parent,
+                handler,
+                scope,
+            });
         }
         for original in code.blocks.iter().filter(|block| !block.insts.is_empty()) {
             let mut block = original.clone();
             block.region = region(block.region);
-            block.params.iter_mut().for_each(|reg| *reg = self.reg(*reg));
-            block.exits.iter_mut().for_each(|edge| edge.target = blocks[edge.target.index()]);
+            block
+                .params
+                .iter_mut()
+                .for_each(|reg| *reg = self.reg(*reg));
+            block
+                .exits
+                .iter_mut()
+                .for_each(|edge| edge.target = blocks[edge.target.index()]);
             block.for_each_value(|value| match value {
                 Value::Reg(reg) => *reg = self.reg(*reg),
                 Value::Slot(slot, _) => *slot = self.slot(*slot),
@@ -243,11 +315,16 @@ impl<'c> Copier<'c> {
             });
             for inst in &mut block.insts {
                 inst.site = self.site(inst.site);
-                inst.results.iter_mut().for_each(|reg| *reg = self.reg(*reg));
+                inst.results
+                    .iter_mut()
+                    .for_each(|reg| *reg = self.reg(*reg));
                 match &mut inst.kind {
                     Kind::Enter(slot) | Kind::Leave(slot) => *slot = self.slot(*slot),
                     Kind::Return => {
-                        block.exits.push(Edge { target: after, args: inst.args.to_vec() });
+                        block.exits.push(Edge {
+                            target: after,
+                            args: inst.args.to_vec(),
+                        });
                         inst.become_(Kind::Jump, &[]);
                     }
                     _ => {}

@@ -22,7 +22,10 @@ pub(super) fn run(function: &mut Function, cfg: &Cfg) {
     usual[ENTRY.index()] = true;
     for &id in &cfg.order {
         let block = &function[id];
-        let throws = matches!(block.terminator().kind, Kind::Raise(_) | Kind::Stop(Op::Throw | Op::Rethrow));
+        let throws = matches!(
+            block.terminator().kind,
+            Kind::Raise(_) | Kind::Stop(Op::Throw | Op::Rethrow)
+        );
         usual[id.index()] &= !throws || id == ENTRY;
         if usual[id.index()] {
             (block.exits.iter()).for_each(|edge| usual[edge.target.index()] = true);

@@ -163,7 +163,11 @@ impl<'p, 'a> Pipeline<'p, 'a> {
         }
         if self.cfg.has_loops {
             self.improve_loops();
-        } else if self.function.insts().any(|inst| inst.addresses().any(|at| at.is_indexed())) {
+        } else if self
+            .function
+            .insts()
+            .any(|inst| inst.addresses().any(|at| at.is_indexed()))
+        {
             self.use_ranges();
             self.tidy();
         }
@@ -206,6 +210,11 @@ impl<'p, 'a> Pipeline<'p, 'a> {
 
 /// Roughly how many instructions of the file the block takes.
 fn weight(block: &super::ir::Block) -> usize {
-    let counts = |kind| !matches!(kind, Kind::Jump | Kind::Return | Kind::Landing | Kind::Leave(_));
+    let counts = |kind| {
+        !matches!(
+            kind,
+            Kind::Jump | Kind::Return | Kind::Landing | Kind::Leave(_)
+        )
+    };
     block.insts.iter().filter(|inst| counts(inst.kind)).count() + block.exits.len() / 4
 }

@@ -65,9 +65,14 @@ pub(super) fn run(function: &mut Function, cfg: &Cfg, unit: &Unit, survey: &Surv
         size += block.insts.len();
         for inst in &block.insts {
             inst.reads().for_each(|reg| infos[reg.index()].uses += 1);
-            reads_memory |= matches!(inst.kind, Kind::Load(..) | Kind::Check(..) | Kind::CallVirtual(..));
+            reads_memory |= matches!(
+                inst.kind,
+                Kind::Load(..) | Kind::Check(..) | Kind::CallVirtual(..)
+            );
         }
-        block.passed().for_each(|reg| infos[reg.index()].carried = true);
+        block
+            .passed()
+            .for_each(|reg| infos[reg.index()].carried = true);
     }
     let loops = (reads_memory && cfg.has_loops).then(|| Loops::new(function, cfg));
     let loops = loops.map(|loops| (areas.written_by_loops(function, cfg, &loops), loops));
@@ -94,7 +99,10 @@ pub(super) fn run(function: &mut Function, cfg: &Cfg, unit: &Unit, survey: &Surv
             None => continue,
         }
         if cfg.is_loop_header(block) {
-            match loops.as_ref().and_then(|(writes, loops)| Some(&writes[loops.around(block)?])) {
+            match loops
+                .as_ref()
+                .and_then(|(writes, loops)| Some(&writes[loops.around(block)?]))
+            {
                 Some(writes) => numbering.known.enter_loop(writes),
                 None => numbering.known = Known::default(),
             }
@@ -123,11 +131,16 @@ impl Numbering<'_, '_> {
     }
 
     pub fn is_carried(&self, value: Value) -> bool {
-        value.reg().is_some_and(|reg| self.infos[reg.index()].carried)
+        value
+            .reg()
+            .is_some_and(|reg| self.infos[reg.index()].carried)
     }
 
     fn resolve(&self, value: Value) -> Value {
-        (value.reg().and_then(|reg| self.infos[reg.index()].replacement)).unwrap_or(value)
+        (value
+            .reg()
+            .and_then(|reg| self.infos[reg.index()].replacement))
+        .unwrap_or(value)
     }
 
     fn replace(&mut self, reg: Reg, value: Value) {
@@ -137,7 +150,9 @@ impl Numbering<'_, '_> {
             self.infos[other.index()].uses += info.uses.saturating_sub(1);
             self.infos[other.index()].carried |= info.carried;
             let registers = &mut self.function.registers;
-            registers[other.index()].variable = registers[other.index()].variable.or(registers[reg.index()].variable);
+            registers[other.index()].variable = registers[other.index()]
+                .variable
+                .or(registers[reg.index()].variable);
         }
     }
 
@@ -154,7 +169,8 @@ impl Numbering<'_, '_> {
 
     fn learn(&mut self, op: Op, a: Value, b: Value, holds: bool) {
         let (key, negated) = comparison_key(op, a, b);
-        self.available.insert(key, (Value::Int((holds != negated).into()), self.block));
+        self.available
+            .insert(key, (Value::Int((holds != negated).into()), self.block));
     }
 
     fn arrive(&mut self, arrival: Arrival) {
@@ -163,7 +179,11 @@ impl Numbering<'_, '_> {
         if let Some((op, a, b, holds)) = arrival.condition {
             self.learn(op, a, b, holds);
         }
-        let back_edges = cfg.preds(block).iter().rev().take_while(|pred| cfg.is_back_edge(pred.block, block));
+        let back_edges = cfg
+            .preds(block)
+            .iter()
+            .rev()
+            .take_while(|pred| cfg.is_back_edge(pred.block, block));
         for (number, agreed) in arrival.args.into_iter().enumerate() {
             let (Some(value), param) = (agreed, self.function[block].params[number]) else {
                 continue;
@@ -203,7 +223,11 @@ impl Numbering<'_, '_> {
                 let last = exit + 1 == block.exits.len();
                 arrivals[cfg.rank(edge.target)] = Some(Arrival {
                     args: edge.args.iter().copied().map(Some).collect(),
-                    known: if last { std::mem::take(&mut self.known) } else { self.known.clone() },
+                    known: if last {
+                        std::mem::take(&mut self.known)
+                    } else {
+                        self.known.clone()
+                    },
                     condition: block.condition().map(|(op, a, b)| (op, a, b, exit == 0)),
                 });
             }
@@ -250,7 +274,9 @@ impl Numbering<'_, '_> {
             let result = Value::Reg(*inst.results.first()?);
             // A counter steps in place. Sharing an earlier sum would keep both values alive.
             let steps = self.is_carried(result) && inst.reads().count() == 1 && inst.is_silent();
-            let earlier = self.look_up(&key).filter(|&earlier| !steps || self.is_carried(earlier));
+            let earlier = self
+                .look_up(&key)
+                .filter(|&earlier| !steps || self.is_carried(earlier));
             if earlier.is_none() {
                 self.available.insert(key, (result, self.block));
             }
@@ -274,7 +300,9 @@ impl Numbering<'_, '_> {
             }
             Kind::CallVirtual(class, slot) => {
                 let real = self.known.class_at(self.pointee(inst.args[0], inst.site));
-                if let Some(real) = real.filter(|&real| self.unit.types().ancestry(real).any(|above| above == class)) {
+                if let Some(real) = real
+                    .filter(|&real| self.unit.types().ancestry(real).any(|above| above == class))
+                {
                     inst.kind = Kind::Call(self.unit.vtable(real)[slot as usize]);
                 }
             }

@@ -12,7 +12,10 @@ const HEAVIEST: usize = 80;
 /// The copies write the same registers as the loops, so SSA form must be restored if it says so.
 pub(super) fn run(function: &mut Function, cfg: &Cfg, loops: &Loops, savings: &[u32]) -> bool {
     let is_wanted = |&id: &usize| savings[id] > 0 && loops.all[id].is_innermost;
-    let members = cfg.order.iter().filter_map(|&block| Some((loops.around(block).filter(is_wanted)? as u32, block)));
+    let members = cfg
+        .order
+        .iter()
+        .filter_map(|&block| Some((loops.around(block).filter(is_wanted)? as u32, block)));
     let members = Lists::new(loops.all.len(), &members.collect::<Vec<_>>());
     let mut changed = false;
     for id in (0..loops.all.len()).filter(is_wanted) {

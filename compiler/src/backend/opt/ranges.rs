@@ -60,7 +60,11 @@ struct Ranges {
 }
 
 fn result_type(op: Op) -> Range {
-    if (Op::AddI32..=Op::ShrI32).contains(&op) { Range::INT } else { Range::LONG }
+    if (Op::AddI32..=Op::ShrI32).contains(&op) {
+        Range::INT
+    } else {
+        Range::LONG
+    }
 }
 
 /// Says whether a branch was decided.
@@ -73,7 +77,8 @@ pub(super) fn run(function: &mut Function, cfg: &Cfg) -> bool {
     };
     for inst in function.insts() {
         if let Kind::Step | Kind::Compute(Op::AddI32 | Op::AddI64 | Op::MulI32) = inst.kind {
-            ranges.operations[inst.results[0].index()] = Some((inst.kind, inst.args[0], inst.args[1]));
+            ranges.operations[inst.results[0].index()] =
+                Some((inst.kind, inst.args[0], inst.args[1]));
         }
     }
     let (mut decided, mut renamed) = (Vec::new(), Vec::new());
@@ -92,7 +97,9 @@ pub(super) fn run(function: &mut Function, cfg: &Cfg) -> bool {
                 }
             }
         }
-        let outcome = function[id].condition().and_then(|(op, a, b)| ranges.decide(op, a, b));
+        let outcome = function[id]
+            .condition()
+            .and_then(|(op, a, b)| ranges.decide(op, a, b));
         decided.extend(outcome.map(|holds| (id, usize::from(!holds))));
     }
     function.substitute(renamed);
@@ -104,7 +111,9 @@ impl Ranges {
     fn get(&self, value: Value) -> Range {
         match value {
             Value::Int(value) => Range::new(value.into(), value.into()),
-            Value::Reg(reg) => Range::new(self.of[reg.index()].0.into(), self.of[reg.index()].1.into()),
+            Value::Reg(reg) => {
+                Range::new(self.of[reg.index()].0.into(), self.of[reg.index()].1.into())
+            }
             _ => Range::LONG,
         }
     }
@@ -120,17 +129,27 @@ impl Ranges {
             edge = only;
         }
         let range = self.get(value);
-        let test = function[edge.block].condition().and_then(|(op, a, b)| match edge.exit {
-            0 => Some((op, a, b)),
-            1 => opposite(op).map(|(op, _)| (op, b, a)),
-            _ => None,
-        });
+        let test = function[edge.block]
+            .condition()
+            .and_then(|(op, a, b)| match edge.exit {
+                0 => Some((op, a, b)),
+                1 => opposite(op).map(|(op, _)| (op, b, a)),
+                _ => None,
+            });
         let Some((op @ (Op::Lt | Op::Le), a, b)) = test else {
             return range;
         };
         let gap = i128::from(op == Op::Lt);
-        let low = if b == value { self.get(a).low + gap } else { range.low };
-        let high = if a == value { self.get(b).high - gap } else { range.high };
+        let low = if b == value {
+            self.get(a).low + gap
+        } else {
+            range.low
+        };
+        let high = if a == value {
+            self.get(b).high - gap
+        } else {
+            range.high
+        };
         Range::new(low, high).clamped(range)
     }
 
@@ -143,13 +162,18 @@ impl Ranges {
             let mut range = self.on_edge(function, cfg, pred, value);
             // A counter that only rises stays above where it started, if it never wraps.
             if let (true, Some(start)) = (cfg.is_back_edge(pred.block, block), all)
-                && let Some((kind, from, step)) = value.reg().and_then(|reg| self.operations[reg.index()])
+                && let Some((kind, from, step)) =
+                    value.reg().and_then(|reg| self.operations[reg.index()])
                 && from == param
                 && kind != Kind::Compute(Op::MulI32)
             {
                 let step = self.get(step);
                 range.low = if step.low >= 0 { start.low } else { range.low };
-                range.high = if step.high <= 0 { start.high } else { range.high };
+                range.high = if step.high <= 0 {
+                    start.high
+                } else {
+                    range.high
+                };
                 if let Kind::Compute(op) = kind {
                     steps.push((step, result_type(op)));
                 }
@@ -157,29 +181,50 @@ impl Ranges {
             all = Some(all.map_or(range, |all| all.union(range)));
         }
         let all = all.unwrap_or(Range::LONG);
-        let stays = |&(step, ty): &(Range, Range)| all.clamped(ty).combine(step, |a, b| a + b).is_within(ty);
-        if steps.iter().all(stays) { all } else { Range::LONG }
+        let stays = |&(step, ty): &(Range, Range)| {
+            all.clamped(ty).combine(step, |a, b| a + b).is_within(ty)
+        };
+        if steps.iter().all(stays) {
+            all
+        } else {
+            Range::LONG
+        }
     }
 
     fn of_result(&self, inst: &Inst) -> Range {
         let op = match inst.kind {
-            Kind::Step => return self.get(inst.args[0]).combine(self.get(inst.args[1]), |a, b| a + b),
-            Kind::Load(Op::LoadU8, _) | Kind::Native(Native::StringAt) => return Range::new(0, 255),
-            Kind::Load(Op::LoadI32, _) | Kind::Distance(_) | Kind::Compute(Op::TruncI32) => return Range::INT,
+            Kind::Step => {
+                return self
+                    .get(inst.args[0])
+                    .combine(self.get(inst.args[1]), |a, b| a + b);
+            }
+            Kind::Load(Op::LoadU8, _) | Kind::Native(Native::StringAt) => {
+                return Range::new(0, 255);
+            }
+            Kind::Load(Op::LoadI32, _) | Kind::Distance(_) | Kind::Compute(Op::TruncI32) => {
+                return Range::INT;
+            }
             Kind::Compute(Op::WrapI32) => return self.get(inst.args[0]).wrapped(Range::INT),
             Kind::Compute(op) if is_comparison(op) => return Range::new(0, 1),
             Kind::Compute(op) if inst.args.len() == 2 => op,
             _ => return Range::LONG,
         };
         let ty = result_type(op);
-        let (a, b) = (self.get(inst.args[0]).clamped(ty), self.get(inst.args[1]).clamped(ty));
+        let (a, b) = (
+            self.get(inst.args[0]).clamped(ty),
+            self.get(inst.args[1]).clamped(ty),
+        );
         let exact = match op {
             Op::AddI32 | Op::AddI64 => a.combine(b, |a, b| a + b),
             Op::SubI32 | Op::SubI64 => a.combine(b, |a, b| a - b),
             Op::MulI32 | Op::MulI64 => a.combine(b, |a, b| a * b),
             Op::DivI32 | Op::DivI64 if b.low > 0 => a.combine(b, |a, b| a / b),
-            Op::RemI32 | Op::RemI64 if b.low > 0 => Range::new(a.low.clamp(1 - b.high, 0), a.high.clamp(0, b.high - 1)),
-            Op::ShrI32 | Op::ShrI64 if b.is_within(Range::new(0, 31)) => a.combine(b, |a, b| a >> b),
+            Op::RemI32 | Op::RemI64 if b.low > 0 => {
+                Range::new(a.low.clamp(1 - b.high, 0), a.high.clamp(0, b.high - 1))
+            }
+            Op::ShrI32 | Op::ShrI64 if b.is_within(Range::new(0, 31)) => {
+                a.combine(b, |a, b| a >> b)
+            }
             Op::And if b.low >= 0 => Range::new(0, b.high),
             _ => ty,
         };
@@ -198,17 +243,27 @@ impl Ranges {
 
     /// Makes the instruction cheaper, or gives a value that makes it needless.
     fn simplify(&self, inst: &mut Inst) -> Option<Value> {
-        let Kind::Compute(op) = inst.kind else { return None };
+        let Kind::Compute(op) = inst.kind else {
+            return None;
+        };
         let (a, range) = (inst.args[0], self.get(inst.args[0]));
         let by = inst.args.get(1).and_then(|by| by.int());
-        let power = by.filter(|&by| by > 0 && by.count_ones() == 1 && range.is_within(Range::NATURAL));
+        let power =
+            by.filter(|&by| by > 0 && by.count_ones() == 1 && range.is_within(Range::NATURAL));
         match (op, power) {
             (Op::WrapI32, _) if range.is_within(Range::INT) => return Some(a),
-            (Op::And, _) if by == Some(255) && range.is_within(Range::new(0, 255)) => return Some(a),
-            (Op::DivI32 | Op::DivI64, Some(by)) => {
-                inst.become_(Kind::Compute(Op::ShrI64), &[a, Value::Int(by.trailing_zeros().into())]);
+            (Op::And, _) if by == Some(255) && range.is_within(Range::new(0, 255)) => {
+                return Some(a);
             }
-            (Op::RemI32 | Op::RemI64, Some(by)) => inst.become_(Kind::Compute(Op::And), &[a, Value::Int(by - 1)]),
+            (Op::DivI32 | Op::DivI64, Some(by)) => {
+                inst.become_(
+                    Kind::Compute(Op::ShrI64),
+                    &[a, Value::Int(by.trailing_zeros().into())],
+                );
+            }
+            (Op::RemI32 | Op::RemI64, Some(by)) => {
+                inst.become_(Kind::Compute(Op::And), &[a, Value::Int(by - 1)])
+            }
             _ => {}
         }
         None
@@ -223,7 +278,9 @@ impl Ranges {
             mode.limit = 0;
         }
         let bytes = |index: i128| index * i128::from(mode.scale) + i128::from(mode.offset);
-        let inside = |size: u32| bytes(index.low) >= 0 && bytes(index.high) + i128::from(width) <= size.into();
+        let inside = |size: u32| {
+            bytes(index.low) >= 0 && bytes(index.high) + i128::from(width) <= size.into()
+        };
         mode.safe = mode.limit == 0 && width > 0 && address.base.block_size().is_some_and(inside);
         while let Some(simpler) = self.absorb_operation(address) {
             address = simpler;
@@ -233,8 +290,12 @@ impl Ranges {
 
     /// Takes a constant term or factor of the index into the address, if the index cannot wrap.
     fn absorb_operation(&self, mut address: Address) -> Option<Address> {
-        let index = address.index.reg().filter(|reg| !self.carried[reg.index()])?;
-        let (Kind::Compute(op), operand, Value::Int(constant)) = self.operations[index.index()]? else {
+        let index = address
+            .index
+            .reg()
+            .filter(|reg| !self.carried[reg.index()])?;
+        let (Kind::Compute(op), operand, Value::Int(constant)) = self.operations[index.index()]?
+        else {
             return None;
         };
         if address.mode.limit != 0 || self.get(address.index) == result_type(op) {
@@ -245,7 +306,9 @@ impl Ranges {
         if op != Op::MulI32 {
             return address.shifted(product);
         }
-        address.mode.scale = u32::try_from(product).ok().filter(|scale| (1..1 << 30).contains(scale))?;
+        address.mode.scale = u32::try_from(product)
+            .ok()
+            .filter(|scale| (1..1 << 30).contains(scale))?;
         Some(address)
     }
 }

@@ -12,11 +12,23 @@ pub(super) fn run(function: &mut Function) {
         let mut block = std::mem::take(&mut function.blocks[number]);
         if block.insts.len() > 1 {
             drop_last_leaves(&mut block);
-            let is_free = |inst: &Inst| inst.kind.is_functional() && inst.is_silent() && !function.touches_cell(inst);
-            sink_steps(&mut block, |inst| is_free(inst) && carried[inst.results[0].index()]);
+            // A pointer to a slot belongs to the life in which it is made.
+            let is_free = |inst: &Inst| {
+                inst.kind.is_functional()
+                    && inst.is_silent()
+                    && !function.touches_cell(inst)
+                    && inst.slots().next().is_none()
+            };
+            sink_steps(&mut block, |inst| {
+                is_free(inst) && carried[inst.results[0].index()]
+            });
             let is_single = |reg: Reg| uses[reg.index()] == 1 && !carried[reg.index()];
             let is_carried = |inst: &Inst| inst.results.iter().any(|reg| carried[reg.index()]);
-            pair_with_users(&mut block.insts, |inst| is_free(inst) && is_single(inst.results[0]), is_carried);
+            pair_with_users(
+                &mut block.insts,
+                |inst| is_free(inst) && is_single(inst.results[0]),
+                is_carried,
+            );
         }
         function.blocks[number] = block;
     }
@@ -57,14 +69,22 @@ fn sink_steps(block: &mut Block, is_passed_on: impl Fn(&Inst) -> bool) {
 }
 
 /// Moves a value with one use down to that use, where this parts no other such pair.
-fn pair_with_users(insts: &mut [Inst], may_move: impl Fn(&Inst) -> bool, is_barrier: impl Fn(&Inst) -> bool) {
+fn pair_with_users(
+    insts: &mut [Inst],
+    may_move: impl Fn(&Inst) -> bool,
+    is_barrier: impl Fn(&Inst) -> bool,
+) {
     for user in 2..insts.len() {
         if feeds(&insts[user - 1], &insts[user]) {
             continue;
         }
-        let mut candidates = (user.saturating_sub(REACH)..user).rev().take_while(|&at| !is_barrier(&insts[at]));
+        let mut candidates = (user.saturating_sub(REACH)..user)
+            .rev()
+            .take_while(|&at| !is_barrier(&insts[at]));
         let found = candidates.find(|&at| {
-            feeds(&insts[at], &insts[user]) && may_move(&insts[at]) && !(at > 0 && feeds(&insts[at - 1], &insts[at]))
+            feeds(&insts[at], &insts[user])
+                && may_move(&insts[at])
+                && !(at > 0 && feeds(&insts[at - 1], &insts[at]))
         });
         if let Some(at) = found {
             insts[at..user].rotate_left(1);

@@ -3,7 +3,9 @@
 use epsilon_bytecode::Op;
 
 use crate::backend::Unit;
-use crate::backend::ir::{Address, Function, Inst, Kind, Reg, Register, SlotId, Storage, Value, VariableId};
+use crate::backend::ir::{
+    Address, Function, Inst, Kind, Reg, Register, SlotId, Storage, Value, VariableId,
+};
 use crate::backend::unit::{Leaf, Leaves, access_ops};
 use crate::tree::Scalar;
 
@@ -38,7 +40,9 @@ fn covered(leaves: &[Leaf], address: Address, kind: Kind) -> Option<std::ops::Ra
             (low.offset, width(low)) == (start, size)
                 && (low.scalar == Scalar::F32) == matches!(op, Op::LoadF32 | Op::StoreF32)
         }
-        Kind::Copy(..) | Kind::Zero(..) => low.offset >= start && high.offset + width(high) <= start + size,
+        Kind::Copy(..) | Kind::Zero(..) => {
+            low.offset >= start && high.offset + width(high) <= start + size
+        }
         _ => false,
     };
     fits.then_some(first..end)
@@ -56,7 +60,9 @@ fn plan(function: &Function, unit: &Unit) -> Plans {
     for inst in function.insts() {
         let within_frame = inst.slots().count() == 2;
         for address in inst.addresses() {
-            let Some(slot) = slot_at(address) else { continue };
+            let Some(slot) = slot_at(address) else {
+                continue;
+            };
             let leaves = plans[slot.index()].as_ref();
             let reaches = |other: Address| other.shifted(inst.kind.width().into()).is_some();
             match leaves.and_then(|leaves| covered(leaves, address, inst.kind)) {
@@ -85,7 +91,9 @@ pub(super) fn run(function: &mut Function, unit: &Unit) -> bool {
         return false;
     }
     // The two ends of a copy may divide its bytes differently, which a second look shows.
-    if rewrite(function, |function, inst, out| expand_copy(function, inst, &plans, out)) {
+    if rewrite(function, |function, inst, out| {
+        expand_copy(function, inst, &plans, out)
+    }) {
         let again = plan(function, unit);
         for (plan, again) in plans.iter_mut().zip(again) {
             plan.take_if(|_| again.is_none());
@@ -95,12 +103,17 @@ pub(super) fn run(function: &mut Function, unit: &Unit) -> bool {
     for (first, plan) in first_regs.iter_mut().zip(&plans) {
         *first = function.registers.len();
         let leaves = plan.as_ref().map_or(0, Leaves::len);
-        function.registers.resize(*first + leaves, Register::default());
+        function
+            .registers
+            .resize(*first + leaves, Register::default());
     }
     for (id, variable) in (0..).zip(&function.variables) {
         if let Storage::Slot(slot) = variable.storage
             && plans[slot.index()].is_some()
-            && unit.types().scalar(function.slots[slot.index()].ty).is_some()
+            && unit
+                .types()
+                .scalar(function.slots[slot.index()].ty)
+                .is_some()
         {
             function.registers[first_regs[slot.index()]].variable = Some(VariableId(id));
         }
@@ -111,7 +124,9 @@ pub(super) fn run(function: &mut Function, unit: &Unit) -> bool {
             _ => slot_at(inst.address(0)?)?,
         };
         let leaves = plans[slot.index()].as_ref()?;
-        let range = inst.address(0).map_or(Some(0..leaves.len()), |at| covered(leaves, at, inst.kind))?;
+        let range = inst
+            .address(0)
+            .map_or(Some(0..leaves.len()), |at| covered(leaves, at, inst.kind))?;
         let regs = range.map(|number| Reg((first_regs[slot.index()] + number) as u32));
         out.extend(regs.filter_map(|reg| match inst.kind {
             Kind::Load(..) => Some(Inst::copy(inst.results[0], Value::Reg(reg), inst.site)),
@@ -145,11 +160,19 @@ fn rewrite(
 }
 
 /// Turns a copy to or from a slot that is to be split into loads and stores.
-fn expand_copy(function: &mut Function, inst: &Inst, plans: &Plans, out: &mut Vec<Inst>) -> Option<()> {
+fn expand_copy(
+    function: &mut Function,
+    inst: &Inst,
+    plans: &Plans,
+    out: &mut Vec<Inst>,
+) -> Option<()> {
     let (to, from) = (inst.address(0)?, inst.address(1)?);
     let (start, leaves) = [to, from].into_iter().find_map(|address| {
         let leaves = plans[slot_at(address)?.index()].as_ref()?;
-        Some((address.mode.offset, &leaves[covered(leaves, address, inst.kind)?]))
+        Some((
+            address.mode.offset,
+            &leaves[covered(leaves, address, inst.kind)?],
+        ))
     })?;
     let part = |mut whole: Address, leaf: &Leaf| {
         whole.mode.offset += leaf.offset as i32 - start;
@@ -159,7 +182,12 @@ fn expand_copy(function: &mut Function, inst: &Inst, plans: &Plans, out: &mut Ve
     for leaf in leaves {
         let ((load, store), reg) = (access_ops(leaf.scalar), function.new_reg());
         out.push(Inst::load(load, reg, part(from, leaf), inst.site));
-        stores.push(Inst::store(store, part(to, leaf), Value::Reg(reg), inst.site));
+        stores.push(Inst::store(
+            store,
+            part(to, leaf),
+            Value::Reg(reg),
+            inst.site,
+        ));
     }
     // The last goes first, so a target that is too short faults before anything is written.
     stores.rotate_right(1);

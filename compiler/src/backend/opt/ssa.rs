@@ -15,8 +15,11 @@ pub(super) fn construct(function: &mut Function, cfg: &Cfg) {
     function.optimised = true;
     function.layout.clear();
     let (usage, writes) = find_variables(function, cfg);
-    let is_variable = |reg: usize| (usage[reg].rewritten || usage[reg].strays) && !function.registers[reg].cell;
-    let current: Vec<_> = (0..usage.len()).map(|reg| is_variable(reg).then_some(Value::ZERO)).collect();
+    let is_variable =
+        |reg: usize| (usage[reg].rewritten || usage[reg].strays) && !function.registers[reg].cell;
+    let current: Vec<_> = (0..usage.len())
+        .map(|reg| is_variable(reg).then_some(Value::ZERO))
+        .collect();
     if current.iter().all(Option::is_none) {
         return;
     }
@@ -77,7 +80,8 @@ fn frontiers(function: &Function, cfg: &Cfg) -> Lists<BlockId> {
     for &join in &cfg.order {
         for pred in cfg.preds(join) {
             let mut block = pred.block;
-            while block != cfg.dominator(join) && latest[block.index()].replace(join) != Some(join) {
+            while block != cfg.dominator(join) && latest[block.index()].replace(join) != Some(join)
+            {
                 pairs.push((block.0, join));
                 block = cfg.dominator(block);
             }
@@ -123,7 +127,10 @@ impl Renamer {
                     merges.push((join.0, variable));
                     pending.push(join);
                     if function[join].is_landing() && self.cells[variable.index()].is_none() {
-                        let cell = Register { variable: None, cell: true };
+                        let cell = Register {
+                            variable: None,
+                            cell: true,
+                        };
                         self.cells[variable.index()] = Some(function.add_reg(cell));
                     }
                 }
@@ -147,7 +154,13 @@ impl Renamer {
     }
 
     /// Renames a write, and adds to `stores` the move that keeps the variable's cell up to date.
-    fn write(&mut self, function: &mut Function, reg: &mut Reg, site: SiteId, stores: &mut Vec<Inst>) {
+    fn write(
+        &mut self,
+        function: &mut Function,
+        reg: &mut Reg,
+        site: SiteId,
+        stores: &mut Vec<Inst>,
+    ) {
         if self.current[reg.index()].is_some() {
             let cell = self.cells[reg.index()];
             *reg = self.version(function, *reg);
@@ -163,7 +176,11 @@ impl Renamer {
         let own = block.params.len();
         for &variable in merges.of(id.0) {
             match self.cells[variable.index()].filter(|_| is_landing) {
-                Some(cell) => moves.push(Inst::copy(self.version(function, variable), Value::Reg(cell), site)),
+                Some(cell) => moves.push(Inst::copy(
+                    self.version(function, variable),
+                    Value::Reg(cell),
+                    site,
+                )),
                 None => block.params.push(variable),
             }
         }
@@ -180,7 +197,12 @@ impl Renamer {
             places.resize(moves.len(), number + 1);
         }
         for edge in &mut block.exits {
-            (edge.args).extend(merges.of(edge.target.0).iter().map(|&variable| Value::Reg(variable)));
+            (edge.args).extend(
+                merges
+                    .of(edge.target.0)
+                    .iter()
+                    .map(|&variable| Value::Reg(variable)),
+            );
             edge.args.iter_mut().for_each(|value| self.read(value));
         }
         if !moves.is_empty() {

@@ -80,12 +80,21 @@ impl Survey {
 
     /// Notes what the function does with globals, and gives what it may cause to be called, each
     /// with whether that may happen many times.
-    fn scan(&mut self, function: &Function, unit: &Unit, made: &mut [bool]) -> Vec<(FunctionId, bool)> {
+    fn scan(
+        &mut self,
+        function: &Function,
+        unit: &Unit,
+        made: &mut [bool],
+    ) -> Vec<(FunctionId, bool)> {
         let mut callees = Vec::new();
         for inst in function.insts() {
             match inst.kind {
-                Kind::Call(callee) => callees.push((callee, function.sites[inst.site.index()].in_loop)),
-                Kind::New(_, ty) => callees.extend(unit.types()[ty].destructor.map(|id| (id, true))),
+                Kind::Call(callee) => {
+                    callees.push((callee, function.sites[inst.site.index()].in_loop))
+                }
+                Kind::New(_, ty) => {
+                    callees.extend(unit.types()[ty].destructor.map(|id| (id, true)))
+                }
                 _ => {}
             }
             for (number, &value) in inst.args.iter().enumerate() {
@@ -104,7 +113,12 @@ impl Survey {
     }
 }
 
-fn add_methods(class: TypeId, unit: &Unit, made: &mut [bool], callees: &mut Vec<(FunctionId, bool)>) {
+fn add_methods(
+    class: TypeId,
+    unit: &Unit,
+    made: &mut [bool],
+    callees: &mut Vec<(FunctionId, bool)>,
+) {
     if !std::mem::replace(&mut made[class.0 as usize], true) {
         callees.extend(unit.vtable(class).iter().map(|&method| (method, true)));
     }

@@ -13,7 +13,10 @@ pub(super) fn run(function: &mut Function, cfg: &Cfg) -> bool {
     for &id in cfg.order.iter().skip(1).rev() {
         let block = &function[id];
         let small = (1..=MOST_PARAMETERS).contains(&block.params.len())
-            && block.exits.iter().all(|edge| edge.args.len() <= MOST_PARAMETERS);
+            && block
+                .exits
+                .iter()
+                .all(|edge| edge.args.len() <= MOST_PARAMETERS);
         if !small || block.insts.len() > 1 || cfg.is_loop_header(id) {
             continue;
         }
@@ -21,7 +24,9 @@ pub(super) fn run(function: &mut Function, cfg: &Cfg) -> bool {
         let arguments = |pred: &Pred| &function[pred.block].exits[pred.exit].args;
         let worthwhile = match block.terminator().kind {
             Kind::Jump | Kind::Return => true,
-            Kind::Branch(_) => (cfg.preds(id).iter()).any(|pred| copy_for(arguments(pred)).exits.len() == 1),
+            Kind::Branch(_) => {
+                (cfg.preds(id).iter()).any(|pred| copy_for(arguments(pred)).exits.len() == 1)
+            }
             _ => false,
         };
         if !worthwhile {
@@ -29,10 +34,18 @@ pub(super) fn run(function: &mut Function, cfg: &Cfg) -> bool {
         }
         let uses = uses.get_or_insert_with(|| function.use_counts());
         let own_uses = |param| block.reads().filter(|&reg| reg == param).count() as u32;
-        if block.params.iter().any(|&param| uses[param.index()] != own_uses(param)) {
+        if block
+            .params
+            .iter()
+            .any(|&param| uses[param.index()] != own_uses(param))
+        {
             continue;
         }
-        let copies: Vec<_> = cfg.preds(id).iter().map(|pred| copy_for(arguments(pred))).collect();
+        let copies: Vec<_> = cfg
+            .preds(id)
+            .iter()
+            .map(|pred| copy_for(arguments(pred)))
+            .collect();
         for (pred, copy) in cfg.preds(id).iter().zip(copies) {
             // The copy reads the arguments, so the block that passed them is no longer alone.
             copy.reads().for_each(|reg| uses[reg.index()] = u32::MAX);
@@ -56,7 +69,9 @@ fn specialised(block: &Block, args: &[Value]) -> Block {
         }
     });
     let condition = copy.condition();
-    if let Some(holds) = condition.and_then(|(op, a, b)| arithmetic::holds(op, a.bits()?, b.bits()?)) {
+    if let Some(holds) =
+        condition.and_then(|(op, a, b)| arithmetic::holds(op, a.bits()?, b.bits()?))
+    {
         copy.keep_exit(usize::from(!holds));
     }
     copy

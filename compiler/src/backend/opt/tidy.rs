@@ -2,7 +2,9 @@
 
 use epsilon_bytecode::Op;
 
-use crate::backend::ir::{Block, BlockId, Cfg, ENTRY, Function, Handler, Inst, Kind, Reg, RegionId, Value};
+use crate::backend::ir::{
+    Block, BlockId, Cfg, ENTRY, Function, Handler, Inst, Kind, Reg, RegionId, Value,
+};
 
 pub(super) fn drop_unreachable(function: &mut Function) -> Cfg {
     let cfg = Cfg::new(function);
@@ -28,7 +30,10 @@ pub(super) fn prune_regions(function: &mut Function) -> bool {
         }
     }
     for (number, region) in function.regions.iter().enumerate().rev() {
-        if let Some(parent) = region.parent.filter(|_| region.handler != Handler::Terminate) {
+        if let Some(parent) = region
+            .parent
+            .filter(|_| region.handler != Handler::Terminate)
+        {
             thrown_in[parent.index()] |= thrown_in[number];
         }
     }
@@ -40,7 +45,11 @@ pub(super) fn prune_regions(function: &mut Function) -> bool {
         let idle = matches!(region.handler, Handler::Cleanup(landing)
             if matches!(&function[landing].insts[..], [_, last] if last.kind == Kind::Stop(Op::Resume)));
         function.regions[number].parent = parent;
-        kept.push(if thrown_in && !idle { Some(RegionId(number as u32)) } else { parent });
+        kept.push(if thrown_in && !idle {
+            Some(RegionId(number as u32))
+        } else {
+            parent
+        });
     }
     for block in &mut function.blocks {
         let region = block.region.and_then(|region| kept[region.index()]);
@@ -91,7 +100,11 @@ pub(super) fn join_blocks(function: &mut Function, cfg: &Cfg) -> bool {
             let target = edge.target;
             let mut next = std::mem::take(&mut function[target]);
             let block = &mut function[id];
-            renamed.extend(next.params.into_iter().zip(block.exits[0].args.iter().copied()));
+            renamed.extend(
+                next.params
+                    .into_iter()
+                    .zip(block.exits[0].args.iter().copied()),
+            );
             block.insts.pop();
             block.insts.append(&mut next.insts);
             block.exits = next.exits;
@@ -110,11 +123,17 @@ impl Function {
         }
         let mut values = vec![None; self.registers.len()];
         for (reg, value) in renamed {
-            values[reg.index()] = value.reg().and_then(|reg| values[reg.index()]).or(Some(value));
+            values[reg.index()] = value
+                .reg()
+                .and_then(|reg| values[reg.index()])
+                .or(Some(value));
         }
         for block in &mut self.blocks {
             block.for_each_value(|value| {
-                *value = value.reg().and_then(|reg| values[reg.index()]).unwrap_or(*value);
+                *value = value
+                    .reg()
+                    .and_then(|reg| values[reg.index()])
+                    .unwrap_or(*value);
             });
         }
     }
