@@ -71,7 +71,7 @@ pub(in crate::backend) struct Mode {
     /// 0 if the index is not held to one.
     pub limit: u32,
     pub offset: i32,
-    /// The index is known to keep the access inside the block that the base names.
+    /// The access is known to lie inside a live block.
     pub safe: bool,
 }
 
@@ -117,7 +117,7 @@ impl Address {
 
     /// Whether reading so many bytes here is sure to succeed.
     pub fn is_readable(self, width: u32) -> bool {
-        if self.is_indexed() {
+        if self.is_indexed() || self.mode.safe {
             return self.mode.safe;
         }
         let start = i64::from(self.mode.offset);

@@ -52,6 +52,15 @@ pub(super) struct Access {
 }
 
 impl Access {
+    /// Stands for whether the pointer's block is alive.
+    pub fn life_of(pointer: Value) -> Access {
+        Access {
+            address: Address::at(pointer, 0),
+            width: 1,
+            area: Area::LIVES,
+        }
+    }
+
     /// A register that both addresses name must hold one value for both, unless it is an index
     /// that only one of them names.
     pub fn may_overlap(&self, other: &Access) -> bool {

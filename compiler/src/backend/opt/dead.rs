@@ -1,4 +1,4 @@
-//! Removes instructions, block parameters and slots that nothing depends on.
+//! Removes instructions, stores, block parameters and slots that nothing depends on.
 
 use crate::backend::ir::{Function, Inst, Kind, Lists, Reg};
 
@@ -6,6 +6,7 @@ pub(super) fn remove(function: &mut Function) {
     let needed = find_needed(function);
     let mut kept = Vec::new();
     for (number, block) in (0..).zip(&mut function.blocks) {
+        remove_overwritten(&mut block.insts);
         block.insts.retain(|inst| {
             let unused = || !inst.results.iter().any(|reg| needed[reg.index()]);
             inst.kind != Kind::Nop && !(unused() && inst.is_silent())
@@ -28,6 +29,22 @@ pub(super) fn remove(function: &mut Function) {
     }
     if !function.slots.is_empty() {
         remove_idle_lives(function);
+    }
+}
+
+/// Removes a store that another repeats before anything can read memory or throw.
+fn remove_overwritten(insts: &mut [Inst]) {
+    const REACH: usize = 8;
+    let is_store = |inst: &Inst| matches!(inst.kind, Kind::Store(..)) && !inst.may_throw();
+    for number in 0..insts.len() {
+        let (store, later) = (&insts[number], insts[number + 1..].iter().take(REACH));
+        let mut unseen = later
+            .take_while(|inst| is_store(inst) || (inst.kind.is_functional() && inst.is_silent()));
+        if is_store(store)
+            && unseen.any(|inst| inst.kind == store.kind && inst.address(0) == store.address(0))
+        {
+            insts[number].remove();
+        }
     }
 }
 

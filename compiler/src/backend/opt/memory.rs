@@ -16,6 +16,8 @@ enum Claim {
     Holds(Op, Value),
     /// This check passes.
     Passes(Op, TypeId),
+    /// A heap block of so many bytes starts here.
+    Spans(u32),
 }
 
 #[derive(Clone, Default)]
@@ -23,7 +25,7 @@ pub(super) struct Known {
     facts: Vec<(Access, Claim)>,
 }
 
-fn matching_load(store: Op) -> Op {
+pub(super) fn matching_load(store: Op) -> Op {
     match store {
         Op::StoreU8 => Op::LoadU8,
         Op::StoreI32 => Op::LoadI32,
@@ -76,12 +78,25 @@ impl Known {
         self.claims(object).any(|claim| match claim {
             Claim::Passes(op, known) => implied_by(op, known),
             Claim::Holds(_, Value::ClassId(known)) => implied_by(Op::CheckExact, known),
-            Claim::Holds(..) => false,
+            Claim::Holds(..) | Claim::Spans(_) => false,
         })
     }
 
     pub fn note_check(&mut self, access: Access, check: Op, class: TypeId) {
         self.add(access, Claim::Passes(check, class));
+    }
+
+    pub fn note_block(&mut self, pointer: Value, size: u32) {
+        self.add(Access::life_of(pointer), Claim::Spans(size));
+    }
+
+    /// Whether the bytes lie in a heap block that is known to be alive.
+    pub fn is_allocated(&self, address: Address, width: u32) -> bool {
+        let end = u32::try_from(address.mode.offset)
+            .ok()
+            .filter(|_| !address.is_indexed());
+        let fits = |claim| matches!((claim, end), (Claim::Spans(size), Some(start)) if start + width <= size);
+        self.claims(Address::at(address.base, 0)).any(fits)
     }
 
     /// Takes in what the instruction changes and shows.

@@ -6,6 +6,7 @@
 
 mod addresses;
 mod alias;
+mod carry;
 mod dead;
 mod devirtualise;
 mod fold;
@@ -118,7 +119,13 @@ impl<'p, 'a> Pipeline<'p, 'a> {
 
     fn simplify(&mut self) {
         for _ in 0..3 {
-            let outcome = numbering::run(&mut self.function, &self.cfg, self.unit, self.survey);
+            let outcome = numbering::run(
+                &mut self.function,
+                self.id,
+                &self.cfg,
+                self.unit,
+                self.survey,
+            );
             self.reshaped("numbering", outcome.reshaped);
             self.tidy();
             let threaded = threading::run(&mut self.function, &self.cfg);
@@ -175,9 +182,9 @@ impl<'p, 'a> Pipeline<'p, 'a> {
         if self.reshaped("selects", selected) {
             self.tidy();
         }
-        schedule::run(&mut self.function);
         layout::run(&mut self.function, &self.cfg);
-        self.check("layout");
+        schedule::run(&mut self.function);
+        self.check("ordering");
     }
 
     fn use_ranges(&mut self) {
@@ -198,6 +205,8 @@ impl<'p, 'a> Pipeline<'p, 'a> {
             if !(may_peel && peel::run(&mut self.function, &self.cfg, &loops, &held_back)) {
                 strength::run(&mut self.function, &self.cfg, &loops);
                 self.check("strength reduction");
+                carry::run(&mut self.function, &self.cfg, self.survey);
+                self.check("carrying");
                 return self.simplify();
             }
             may_peel = false;

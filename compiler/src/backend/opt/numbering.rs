@@ -8,11 +8,12 @@ use rustc_hash::FxHashMap;
 
 use super::alias::Areas;
 use super::memory::Known;
-use super::survey::Survey;
+use super::survey::{Receiver, Survey};
 use crate::backend::Unit;
 use crate::backend::ir::{
-    BlockId, Cfg, ENTRY, Function, Inst, Kind, Loops, Nesting, Reg, Value, opposite,
+    Address, BlockId, Cfg, ENTRY, Function, Inst, Kind, Loops, Nesting, Reg, Value, opposite,
 };
+use crate::tree::FunctionId;
 
 #[derive(Default)]
 pub(super) struct Outcome {
@@ -57,7 +58,13 @@ pub(super) struct Numbering<'n, 'a> {
     outcome: Outcome,
 }
 
-pub(super) fn run(function: &mut Function, cfg: &Cfg, unit: &Unit, survey: &Survey) -> Outcome {
+pub(super) fn run(
+    function: &mut Function,
+    id: FunctionId,
+    cfg: &Cfg,
+    unit: &Unit,
+    survey: &Survey,
+) -> Outcome {
     let areas = Areas::new(function, cfg, survey);
     let mut infos = vec![Info::default(); function.registers.len()];
     let (mut size, mut reads_memory) = (0, false);
@@ -90,6 +97,12 @@ pub(super) fn run(function: &mut Function, cfg: &Cfg, unit: &Unit, survey: &Surv
         known: Known::default(),
         outcome: Outcome::default(),
     };
+    if let Receiver::Checked(class) = survey.of(id).receiver {
+        let object = Address::at(Value::Reg(numbering.function[ENTRY].params[0]), 0);
+        numbering
+            .known
+            .note_check(numbering.areas.checked(object, class), Op::Check, class);
+    }
     let mut arrivals: Vec<Option<Arrival>> = (0..cfg.order.len()).map(|_| None).collect();
     for block in cfg.dominator_order() {
         numbering.block = block;
@@ -173,11 +186,21 @@ impl Numbering<'_, '_> {
             .insert(key, (Value::Int((holds != negated).into()), self.block));
     }
 
+    /// What is below something is not above it.
+    fn learn_from_order(&mut self, op: Op, a: Value, b: Value, holds: bool) {
+        match (op, holds) {
+            (Op::Lt | Op::LtPtr, true) => self.learn(op, b, a, false),
+            (Op::Le | Op::LePtr, false) => self.learn(op, b, a, true),
+            _ => {}
+        }
+    }
+
     fn arrive(&mut self, arrival: Arrival) {
         let (block, cfg) = (self.block, self.cfg);
         self.known = arrival.known;
         if let Some((op, a, b, holds)) = arrival.condition {
             self.learn(op, a, b, holds);
+            self.learn_from_order(op, a, b, holds);
         }
         let back_edges = cfg
             .preds(block)
@@ -297,6 +320,14 @@ impl Numbering<'_, '_> {
                     self.known.note_check(access, op, class);
                     self.learn(Op::EqPtr, inst.args[0], Value::ZERO, false);
                 }
+            }
+            Kind::New(_, ty) if inst.args[0] == Value::Int(1) => {
+                self.known
+                    .note_block(Value::Reg(inst.results[0]), self.unit.types()[ty].size);
+            }
+            Kind::Store(op, mut mode) => {
+                mode.safe |= self.known.is_allocated(inst.address(0)?, inst.kind.width());
+                inst.kind = Kind::Store(op, mode);
             }
             Kind::CallVirtual(class, slot) => {
                 let real = self.known.class_at(self.pointee(inst.args[0], inst.site));

@@ -1,35 +1,41 @@
 //! Orders the instructions of each block for the VM, which is quickest when a result is read by
-//! the very next instruction.
+//! the very next instruction, and so that a variable's new value can take its old one's register.
 
 use crate::backend::ir::{Block, Function, Inst, Kind, Reg, Value};
 
-/// How far back an operand's definition is looked for.
-const REACH: usize = 12;
+/// How far an instruction is moved at most.
+const REACH: usize = 32;
+
+struct Scheduler<'s> {
+    function: &'s Function,
+    uses: &'s [u32],
+    /// For each register that an edge passes on, the parameter that it sets.
+    sets: &'s [Option<Reg>],
+}
 
 pub(super) fn run(function: &mut Function) {
-    let (uses, carried) = (function.use_counts(), function.carried());
+    let uses = function.use_counts();
+    let mut sets = vec![None; uses.len()];
+    // In this order, a loop's own edge has the last word.
+    for &id in function.layout.iter().rev() {
+        for edge in &function[id].exits {
+            for (arg, &param) in edge.args.iter().zip(&function[edge.target].params) {
+                if let Value::Reg(reg) = arg {
+                    sets[reg.index()].get_or_insert(param);
+                }
+            }
+        }
+    }
     for number in 0..function.blocks.len() {
         let mut block = std::mem::take(&mut function.blocks[number]);
-        if block.insts.len() > 1 {
-            drop_last_leaves(&mut block);
-            // A pointer to a slot belongs to the life in which it is made.
-            let is_free = |inst: &Inst| {
-                inst.kind.is_functional()
-                    && inst.is_silent()
-                    && !function.touches_cell(inst)
-                    && inst.slots().next().is_none()
-            };
-            sink_steps(&mut block, |inst| {
-                is_free(inst) && carried[inst.results[0].index()]
-            });
-            let is_single = |reg: Reg| uses[reg.index()] == 1 && !carried[reg.index()];
-            let is_carried = |inst: &Inst| inst.results.iter().any(|reg| carried[reg.index()]);
-            pair_with_users(
-                &mut block.insts,
-                |inst| is_free(inst) && is_single(inst.results[0]),
-                is_carried,
-            );
-        }
+        drop_last_leaves(&mut block);
+        let scheduler = Scheduler {
+            function,
+            uses: &uses,
+            sets: &sets,
+        };
+        scheduler.sink_new_values(&mut block.insts);
+        scheduler.pair_with_users(&mut block.insts);
         function.blocks[number] = block;
     }
 }
@@ -43,51 +49,86 @@ fn drop_last_leaves(block: &mut Block) {
     }
 }
 
-fn feeds(first: &Inst, second: &Inst) -> bool {
-    (first.results.iter()).any(|&reg| second.args.contains(&Value::Reg(reg)))
+fn reads(inst: &Inst, reg: Reg) -> bool {
+    inst.args.contains(&Value::Reg(reg))
 }
 
-/// Moves the steps of counters to the end, where their old values are no longer needed, with the
-/// one that the branch tests last.
-fn sink_steps(block: &mut Block, is_passed_on: impl Fn(&Inst) -> bool) {
-    let last = block.insts.len() - 1;
-    let mut end = last;
-    for number in (last.saturating_sub(4 * REACH)..last).rev() {
-        let inst = &block.insts[number];
-        let is_step = is_passed_on(inst) && (inst.reads().count() == 1 || inst.kind == Kind::Step);
-        let later = &block.insts[number + 1..last];
-        if !is_step || later.iter().any(|other| feeds(inst, other)) {
-            continue;
-        }
-        let tested = feeds(inst, &block.insts[last]);
-        let read_later = later.iter().any(|other| other.args.contains(&inst.args[0]));
-        if tested || read_later {
-            block.insts[number..if tested { last } else { end }].rotate_left(1);
-            end -= 1;
+fn feeds(first: &Inst, second: &Inst) -> bool {
+    first.results.iter().any(|&reg| reads(second, reg))
+}
+
+impl Scheduler<'_> {
+    fn may_move(&self, inst: &Inst) -> bool {
+        // A pointer to a slot belongs to the life in which it is made.
+        inst.kind.is_functional()
+            && inst.is_silent()
+            && !self.function.touches_cell(inst)
+            && inst.slots().next().is_none()
+    }
+
+    /// The parameter whose next value the instruction gives.
+    fn replaced_by(&self, inst: &Inst) -> Option<Reg> {
+        self.sets[inst.results.first()?.index()]
+    }
+
+    /// Whether `inst` can go below `other`, and would not then need a value that `other` replaces.
+    fn may_pass(&self, inst: &Inst, other: &Inst) -> bool {
+        !feeds(inst, other)
+            && !other.kind.is_terminator()
+            && !self.replaced_by(other).is_some_and(|old| reads(inst, old))
+    }
+
+    /// Moves a variable's new value below the last read of its old one, and a counter's step down
+    /// to the branch that tests it.
+    fn sink_new_values(&self, insts: &mut [Inst]) {
+        for number in (0..insts.len()).rev() {
+            let inst = &insts[number];
+            let Some(old) = self.replaced_by(inst).filter(|_| self.may_move(inst)) else {
+                continue;
+            };
+            let later = &insts[number + 1..];
+            let passable = later
+                .iter()
+                .take(REACH)
+                .take_while(|other| self.may_pass(inst, other))
+                .count();
+            let tested =
+                passable + 1 == later.len() && feeds(inst, &later[passable]) && reads(inst, old);
+            let last_read = later[..passable]
+                .iter()
+                .rposition(|other| reads(other, old));
+            let distance = if tested {
+                passable
+            } else {
+                last_read.map_or(0, |at| at + 1)
+            };
+            insts[number..=number + distance].rotate_left(1);
         }
     }
-}
 
-/// Moves a value with one use down to that use, where this parts no other such pair.
-fn pair_with_users(
-    insts: &mut [Inst],
-    may_move: impl Fn(&Inst) -> bool,
-    is_barrier: impl Fn(&Inst) -> bool,
-) {
-    for user in 2..insts.len() {
-        if feeds(&insts[user - 1], &insts[user]) {
-            continue;
-        }
-        let mut candidates = (user.saturating_sub(REACH)..user)
-            .rev()
-            .take_while(|&at| !is_barrier(&insts[at]));
-        let found = candidates.find(|&at| {
-            feeds(&insts[at], &insts[user])
-                && may_move(&insts[at])
-                && !(at > 0 && feeds(&insts[at - 1], &insts[at]))
-        });
-        if let Some(at) = found {
-            insts[at..user].rotate_left(1);
+    /// Moves a value with one use down to that use, with the chain of such values that leads to it.
+    fn pair_with_users(&self, insts: &mut [Inst]) {
+        let is_single =
+            |inst: &Inst| self.may_move(inst) && self.uses[inst.results[0].index()] == 1;
+        for user in (2..insts.len()).rev() {
+            if feeds(&insts[user - 1], &insts[user]) {
+                continue;
+            }
+            let found = (user.saturating_sub(REACH)..user).rev().find(|&at| {
+                let inst = &insts[at];
+                // It may be parted from its own operand only if that can follow it.
+                let stays_fed =
+                    || at == 0 || !feeds(&insts[at - 1], inst) || is_single(&insts[at - 1]);
+                feeds(inst, &insts[user])
+                    && is_single(inst)
+                    && stays_fed()
+                    && insts[at + 1..user]
+                        .iter()
+                        .all(|other| self.may_pass(inst, other))
+            });
+            if let Some(at) = found {
+                insts[at..user].rotate_left(1);
+            }
         }
     }
 }

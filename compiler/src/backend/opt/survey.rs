@@ -23,8 +23,19 @@ pub(super) struct Summary {
     pub stacked: bool,
     /// Whether it closes a cycle of calls.
     pub recursive: bool,
+    pub receiver: Receiver,
     /// Known once it is simplified.
     pub body: Option<Body>,
+}
+
+/// What every call of a function knows about its first argument.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Receiver {
+    #[default]
+    NeverCalled,
+    /// It was just found to point to an object of this class.
+    Checked(TypeId),
+    Unknown,
 }
 
 #[derive(Clone, Copy)]
@@ -78,6 +89,23 @@ impl Survey {
         self.functions[id.0 as usize].body = Some(body);
     }
 
+    /// Takes in one way of calling the function.
+    fn note_call(&mut self, callee: FunctionId, checked: Option<TypeId>, unit: &Unit) {
+        let (receiver, types) = (
+            &mut self.functions[callee.0 as usize].receiver,
+            unit.types(),
+        );
+        let extends = |class, above| types.ancestry(class).any(|other| other == above);
+        *receiver = match (*receiver, checked) {
+            (Receiver::NeverCalled, Some(class)) => Receiver::Checked(class),
+            (Receiver::Checked(known), Some(class)) if extends(class, known) => *receiver,
+            (Receiver::Checked(known), Some(class)) if extends(known, class) => {
+                Receiver::Checked(class)
+            }
+            _ => Receiver::Unknown,
+        };
+    }
+
     /// Notes what the function does with globals, and gives what it may cause to be called, each
     /// with whether that may happen many times.
     fn scan(
@@ -87,7 +115,16 @@ impl Survey {
         made: &mut [bool],
     ) -> Vec<(FunctionId, bool)> {
         let mut callees = Vec::new();
+        let mut checked = None;
         for inst in function.insts() {
+            if let Kind::Call(callee) = inst.kind {
+                let of_receiver = checked.filter(|(object, _)| inst.args.first() == Some(object));
+                self.note_call(callee, of_receiver.map(|(_, class)| class), unit);
+            }
+            checked = match inst.kind {
+                Kind::Check(_, class) => Some((inst.args[0], class)),
+                _ => None,
+            };
             match inst.kind {
                 Kind::Call(callee) => {
                     callees.push((callee, function.sites[inst.site.index()].in_loop))
@@ -133,6 +170,20 @@ pub(super) fn explore(unit: &mut Unit) -> (Survey, Vec<Option<Function>>, Vec<Fu
         globals: vec![GlobalUse::default(); program.globals.len()],
         class_ids: unit.types().ids().map(|ty| unit.has_class_id(ty)).collect(),
     };
+    for class in unit.types().ids() {
+        let inherited = unit
+            .types()
+            .parent(class)
+            .map_or(&[][..], |parent| unit.vtable(parent));
+        for (slot, &method) in unit.vtable(class).iter().enumerate() {
+            if inherited.get(slot) != Some(&method) {
+                survey.note_call(method, Some(class), unit);
+            }
+        }
+        if let Some(destructor) = unit.types()[class].destructor {
+            survey.note_call(destructor, None, unit);
+        }
+    }
     let overrides = Overrides::new(unit);
     let mut made = vec![false; unit.types().ids().count()];
     let mut bodies: Vec<Option<Function>> = (0..count).map(|_| None).collect();
