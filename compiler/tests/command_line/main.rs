@@ -1,7 +1,7 @@
 //! Runs the `epsc` binary as a user would.
 
+mod deep_nesting;
 mod files;
-mod hostile_sources;
 mod source_text;
 mod streams;
 
