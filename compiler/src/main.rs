@@ -1,5 +1,6 @@
 //! The `epsc` command.
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -7,6 +8,7 @@ use std::process::ExitCode;
 use anstream::{AutoStream, ColorChoice};
 use clap::{Args, Parser, Subcommand};
 use epsilon_bytecode::Module;
+use epvm::cli::RunArgs;
 
 /// Compiles an Epsilon program to bytecode, which `epvm` runs.
 #[derive(Parser)]
@@ -16,7 +18,7 @@ use epsilon_bytecode::Module;
     arg_required_else_help = true,
     args_conflicts_with_subcommands = true,
     subcommand_negates_reqs = true,
-    after_help = "Exit status: 0 on success, 1 for errors in the program or an unreadable file, 2 for wrong usage."
+    after_help = "Exit status: 0 on success, 1 for errors in the program or an unreadable file, 2 for wrong usage.\nOnce the program is compiled, `epsc run` exits as `epvm` does."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -36,6 +38,16 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Compile and run, and leave no file behind
+    Run {
+        #[command(flatten)]
+        flags: Flags,
+        #[command(flatten)]
+        run: RunArgs,
+        /// The program's main source file, then its own arguments
+        #[arg(value_names = ["FILE", "ARGS"], num_args = 1.., required = true, trailing_var_arg = true)]
+        program: Vec<OsString>,
+    },
     /// Report errors and warnings, and write nothing
     Check {
         /// The program's main source file
@@ -64,12 +76,17 @@ impl Flags {
     }
 }
 
-/// A failure that has been reported.
-struct Failed;
+/// A failure that has been reported, as one line.
+struct Failed(String);
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
     let outcome = match cli.command {
+        Some(Command::Run {
+            flags,
+            run: limits,
+            program,
+        }) => Ok(run(&program, &flags.options(), &limits)),
         Some(Command::Check { file, flags }) => {
             compile(&file, &Flags { level: 0, ..flags }.options()).map(|_| ExitCode::SUCCESS)
         }
@@ -85,6 +102,17 @@ fn main() -> ExitCode {
         }
     };
     outcome.unwrap_or(ExitCode::FAILURE)
+}
+
+fn run(arguments: &[OsString], options: &epsc::Options, limits: &RunArgs) -> ExitCode {
+    let loaded = compile(Path::new(&arguments[0]), options).and_then(|module| {
+        epvm::Program::from_module(module)
+            .map_err(|error| fail(format_args!("the VM refuses the compiled program: {error}")))
+    });
+    match loaded {
+        Ok(program) => epvm::cli::run(&program, limits, arguments),
+        Err(Failed(message)) => epvm::cli::report_unstarted(limits, "compile-error", 1, &message),
+    }
 }
 
 fn build(file: &Path, output: &Path, options: &epsc::Options) -> Result<ExitCode, Failed> {
@@ -111,10 +139,24 @@ fn compile(file: &Path, options: &epsc::Options) -> Result<Module, Failed> {
         // With stderr closed there is nobody to tell.
         let _ = print_diagnostics(&compiled.diagnostics);
     }
-    let module = compiled.module.take();
+    let module = compiled.module.take().ok_or_else(|| {
+        let first = compiled
+            .diagnostics
+            .iter()
+            .find(|diagnostic| diagnostic.is_error());
+        Failed(first.map_or_else(String::new, |error| {
+            format!(
+                "{}:{}:{}: {}",
+                error.file(),
+                error.line(),
+                error.column(),
+                error.message()
+            )
+        }))
+    });
     // Freeing the rest would take a tenth of the time, and exiting does it at once.
     std::mem::forget(compiled);
-    module.ok_or(Failed)
+    module
 }
 
 fn print_diagnostics(diagnostics: &[epsc::Diagnostic]) -> io::Result<()> {
@@ -137,8 +179,8 @@ fn print_diagnostics(diagnostics: &[epsc::Diagnostic]) -> io::Result<()> {
 }
 
 fn fail(message: std::fmt::Arguments) -> Failed {
-    let _ = writeln!(io::stderr(), "epsc: {message}");
-    Failed
+    let _ = writeln!(io::stderr(), "error: {message}");
+    Failed(message.to_string())
 }
 
 /// Readers of `path` see its old contents or the new, and a failure leaves the old.

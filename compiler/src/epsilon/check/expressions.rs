@@ -200,12 +200,10 @@ impl<'a> Checker<'a> {
     fn size_of(&mut self, node: Node<'a>) -> Operand<'a> {
         let span = node.span();
         let [_, operand] = node.parts();
-        let name = Some(unparenthesised(operand))
-            .filter(|name| name.kind() == Kind::Name && self.find_variable(*name).is_none());
         let ty = match node.child(Kind::Type) {
             Some(written) => self.written_type(written),
-            None => name
-                .and_then(|name| self.find_type(name))
+            None => self
+                .expression_as_type(unparenthesised(operand))
                 .unwrap_or_else(|| self.expression(operand).ty()),
         };
         if self.not_void(ty, span) == TypeId::ERROR || !self.lay_out(ty, span) {

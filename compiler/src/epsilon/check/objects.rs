@@ -105,12 +105,13 @@ impl<'a> Checker<'a> {
             ));
         }
         let choice = self.choose(&all, arguments);
-        if let [original] = *arguments
-            && (original.ty() == class && !matches!(choice, Choice::Ambiguous(_))
-                || for_parent
-                    && matches!(choice, Choice::None)
-                    && self.distance(original.ty(), class).is_some())
+        // With no copy constructor of its own, a class still has the member-wise one.
+        if let ([original], Choice::None) = (arguments, &choice)
+            && self
+                .distance(original.ty(), class)
+                .is_some_and(|steps| steps == 0 || for_parent)
         {
+            let original = *original;
             let place = self.materialise(original).expr.place()?;
             let pointer = if for_parent {
                 self.address(place)

@@ -105,7 +105,10 @@ impl<'a> Checker<'a> {
         let mut values: SmallVec<[Expr<'a>; 6]> = object.into_iter().collect();
         for (&argument, &parameter) in arguments.iter().zip(parameters) {
             let original = if copies {
-                self.plain(argument).expr.place()
+                self.materialise(self.plain(argument))
+                    .expr
+                    .place()
+                    .filter(|place| place.ty == parameter)
             } else {
                 None
             };

@@ -222,6 +222,37 @@ impl<'a> Checker<'a> {
         ty
     }
 
+    /// The type that `Name` or `Name[2][3]` is, if `Name` is a type and no variable.
+    pub(super) fn expression_as_type(&mut self, mut node: Node<'a>) -> Option<TypeId> {
+        let mut sizes = Vec::new();
+        while node.kind() == Kind::IndexExpr {
+            let [whole, _, size] = node.parts();
+            sizes.push(size);
+            node = whole;
+        }
+        if node.kind() != Kind::Name || self.find_variable(node).is_some() {
+            return None;
+        }
+        let element = self.find_type(node)?;
+        Some(sizes.into_iter().fold(element, |element, size| {
+            let length = self.array_length(size);
+            self.array_type(element, length, size.span())
+        }))
+    }
+
+    fn array_type(&mut self, element: TypeId, length: Option<u32>, span: Span) -> TypeId {
+        match length {
+            Some(length)
+                if self.not_void(element, span) != TypeId::ERROR && self.lay_out(element, span) =>
+            {
+                self.types
+                    .array(element, length)
+                    .unwrap_or_else(|| self.too_large(span, "this array"))
+            }
+            _ => TypeId::ERROR,
+        }
+    }
+
     /// A type that stands alone, as in a cast.
     pub(super) fn written_type(&mut self, node: Node<'a>) -> TypeId {
         self.declared_type(node, node)
@@ -339,14 +370,7 @@ impl<'a> Checker<'a> {
                     ty,
                 ),
             };
-            ty = self.not_void(ty, declarator.span());
-            ty = match length {
-                Some(length) if ty != TypeId::ERROR && self.lay_out(ty, declarator.span()) => self
-                    .types
-                    .array(ty, length)
-                    .unwrap_or_else(|| self.too_large(dimension.span(), "this array")),
-                _ => TypeId::ERROR,
-            };
+            ty = self.array_type(ty, length, declarator.span());
         }
         ty
     }

@@ -95,7 +95,7 @@ impl Epsilon<'_> {
         }
         // `Var x` may well declare a variable of the program's own type.
         let may_declare = second.is_name()
-            && (third.ends_line() || matches!(third, Assign | Comma | OpenBracket));
+            && (third.ends_line() || matches!(third, Assign | Comma | OpenBracket | Semicolon));
         let word_follows =
             starts_operand(second) || second.is_reserved() && !matches!(second, And | Or);
         if may_declare || !word_follows || is("struct") {
