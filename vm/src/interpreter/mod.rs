@@ -11,6 +11,8 @@ mod code;
 mod delete;
 mod dispatch;
 mod divisor;
+#[cfg(superinstructions)]
+mod families;
 mod form;
 mod general;
 mod lookup;
@@ -18,6 +20,7 @@ mod registers;
 #[cfg(test)]
 mod small_stack;
 mod step;
+#[cfg(superinstructions)]
 mod superinstructions;
 mod translate;
 mod unwind;

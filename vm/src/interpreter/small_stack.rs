@@ -11,7 +11,8 @@ use super::catalogue::{COUNT, FORMS, index_of};
 use super::code::{Cell, Fields};
 use super::dispatch::Status;
 use super::form::{Form, Kind, Place, Source};
-use super::{Frame, Machine, superinstructions};
+use super::translate::handlers::handler_for;
+use super::{Frame, Machine};
 use crate::{CapturingHost, Options, Program};
 
 const STACK_BYTES: usize = 256 << 10;
@@ -42,7 +43,7 @@ fn program() -> Program {
     }];
     let mut module = Module::default();
     module.functions = vec![main];
-    module.constants = vec![Constant::String(b"text".to_vec())];
+    module.constants = vec![Constant::String(vec![0])];
     module.globals = vec![Global {
         size: 64,
         data: vec![1],
@@ -157,12 +158,12 @@ impl Bench<'_> {
                         ..place
                     },
                     Place::Frame => Fields {
-                        b: 0,
+                        b: offset,
                         c: FRAME_ADDRESS,
                         ..place
                     },
                     Place::FrameIndexed => Fields {
-                        b: 0,
+                        b: offset,
                         e: FRAME_ADDRESS,
                         ..place
                     },
@@ -322,8 +323,7 @@ impl Bench<'_> {
         let machine = &mut self.machine;
         for (at, &(form, fields)) in cells.iter().enumerate() {
             let single = [index_of(form).unwrap()];
-            let handler =
-                superinstructions::handler_for(if at == first { sequence } else { &single });
+            let handler = handler_for(if at == first { sequence } else { &single }).unwrap();
             machine.code.cells[at] = Cell { handler, fields };
         }
         machine.code.classes.methods[0] = bare_return_address;
@@ -362,9 +362,11 @@ fn loop_over(sequences: Vec<Vec<u16>>, turns: u64) {
     let memory = &mut machine.runtime.memory;
     memory.extend_stack(32).unwrap();
     let pointer = memory.globals[0];
-    memory
-        .at_mut(pointer as u32 + 8, 8)
-        .copy_from_slice(&pointer.to_le_bytes());
+    for start in [pointer as u32, memory.stack.top] {
+        memory
+            .at_mut(start + 8, 8)
+            .copy_from_slice(&pointer.to_le_bytes());
+    }
     let slots = [
         0,
         0,
@@ -440,4 +442,10 @@ fn every_handler_runs_a_million_times() {
     };
     let dispatching = (0..COUNT as u16).filter(|&index| !always_returns(FORMS[usize::from(index)]));
     on_a_small_stack(dispatching.map(|index| vec![index]).collect(), 1_000_000);
+}
+
+#[test]
+#[cfg(superinstructions)]
+fn every_superinstruction_runs_more_often_than_the_stack_has_room_for() {
+    on_a_small_stack(super::superinstructions::all().collect(), ENOUGH_TURNS);
 }

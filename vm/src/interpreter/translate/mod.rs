@@ -6,6 +6,7 @@
 mod calls;
 mod compute;
 mod emit;
+pub(super) mod handlers;
 mod places;
 
 use epsilon_bytecode::{Function, Instruction, Module, Op};
@@ -13,7 +14,6 @@ use epsilon_bytecode::{Function, Instruction, Module, Op};
 use super::classes::Classes;
 use super::code::{Cell, Code, Fields, Origin, Routine};
 use super::form::{Form, Kind};
-use super::superinstructions;
 use crate::memory::Memory;
 use crate::trap::{Trap, Trapped};
 use emit::Emitter;
@@ -55,16 +55,7 @@ pub(super) fn translate(
     for (site, function) in calls {
         fields[site as usize].b = distance(site, routines[function as usize].first_cell);
     }
-    let mut cells = Vec::new();
-    cells
-        .try_reserve_exact(fields.len())
-        .map_err(|_| Trap::out_of_memory())?;
-    let handlers = (0..forms.len()).map(|site| superinstructions::handler_for(&forms[site..]));
-    cells.extend(
-        handlers
-            .zip(fields)
-            .map(|(handler, fields)| Cell { handler, fields }),
-    );
+    let cells = handlers::thread(&forms, fields)?;
     let first_cell = |&function: &u32| {
         let cell: *const Cell = cells
             .as_ptr()
