@@ -22,6 +22,9 @@ pub(crate) const LINK_DEPTH: usize = 200;
 /// Bytes in one type, in one function's variables, and in all globals.
 pub(crate) const DATA_BYTES: u64 = 1 << 30;
 
+/// Locals that the handlers of one function list together. `n` objects in one scope take n²/2.
+pub(crate) const LIVE_LOCALS: usize = 1 << 23;
+
 /// Errors and warnings kept from one compilation, of each kind.
 pub(crate) const DIAGNOSTICS: usize = 100;
 

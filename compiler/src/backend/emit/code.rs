@@ -8,11 +8,12 @@ use smallvec::SmallVec;
 use super::frame::Frame;
 use super::ranges::stretches;
 use super::tables::Tables;
-use crate::backend::Unit;
 use crate::backend::ir::{
     Address, ENTRY, Function, Handler, Inst, Kind, Reg, RegionId, SiteId, SlotId, Value,
 };
 use crate::backend::registers::Allocation;
+use crate::backend::{TooLarge, Unit};
+use crate::limits;
 use crate::tree::FunctionId;
 
 pub(super) struct Writer<'w, 'a> {
@@ -172,10 +173,10 @@ impl<'w, 'a> Writer<'w, 'a> {
         self.origins.push((inst.site, self.region));
     }
 
-    fn handlers(&mut self) -> Vec<bytecode::Handler> {
+    fn handlers(&mut self) -> Result<Vec<bytecode::Handler>, TooLarge> {
         let function = self.function;
         if function.regions.is_empty() {
-            return Vec::new();
+            return Ok(Vec::new());
         }
         // Ranges stay few if they may run across whatever cannot throw.
         let throwers =
@@ -191,7 +192,7 @@ impl<'w, 'a> Writer<'w, 'a> {
                 .parent
                 .map(|parent| parent.0)
         };
-        let mut handlers = Vec::new();
+        let (mut handlers, mut listed) = (Vec::new(), 0);
         for (region, start, end) in stretches(throwers, parent) {
             let region = function.regions[region as usize];
             let target = region
@@ -211,6 +212,14 @@ impl<'w, 'a> Writer<'w, 'a> {
                 (_, None) => Action::Terminate,
             };
             let live = self.frame.alive(target.and(region.scope));
+            listed += live.len();
+            if let Some(slot) = region.scope.filter(|_| listed > limits::LIVE_LOCALS) {
+                let span = function.slots[slot.index()].span;
+                return Err(TooLarge {
+                    span,
+                    global: false,
+                });
+            }
             handlers.push(bytecode::Handler {
                 start,
                 end,
@@ -218,10 +227,10 @@ impl<'w, 'a> Writer<'w, 'a> {
                 live,
             });
         }
-        handlers
+        Ok(handlers)
     }
 
-    pub fn finish(mut self, id: FunctionId) -> bytecode::Function {
+    pub fn finish(mut self, id: FunctionId) -> Result<bytecode::Function, TooLarge> {
         for operand in self.code.iter_mut().flat_map(|inst| &mut inst.operands) {
             if let Operand::Label(label) = operand {
                 *label = self.labels[*label as usize];
@@ -233,8 +242,8 @@ impl<'w, 'a> Writer<'w, 'a> {
         function.results = self.function.results;
         function.registers = self.registers;
         function.locals.clone_from(&self.frame.locals);
-        function.handlers = self.handlers();
+        function.handlers = self.handlers()?;
         function.code = self.code;
-        function
+        Ok(function)
     }
 }

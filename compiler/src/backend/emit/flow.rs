@@ -76,7 +76,8 @@ impl Writer<'_, '_> {
         let passes_on = |id: BlockId| {
             let block = &function[id];
             let (last, body) = block.insts.split_last()?;
-            let idle = last.kind == Kind::Jump && body.iter().all(|inst| self.is_idle(inst));
+            let idle =
+                matches!(last.kind, Kind::Jump) && body.iter().all(|inst| self.is_idle(inst));
             let idle = idle && id != ENTRY && !block.is_landing();
             (idle && self.moves(&block.exits[0]).is_empty()).then(|| block.exits[0].target)
         };

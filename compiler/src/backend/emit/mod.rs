@@ -32,7 +32,7 @@ pub(super) fn module<'a>(
         if unit.options.debug {
             info.functions.push(writer.debug_data(id, &mut files));
         }
-        let finished = writer.finish(id);
+        let finished = writer.finish(id)?;
         tables.module.functions.push(finished);
     }
     if unit.options.debug {

@@ -21,8 +21,44 @@ pub(in crate::backend) struct Cfg {
     rank: Vec<u32>,
     preds: Lists<Pred>,
     /// These two go by rank.
-    dominator: Vec<u32>,
+    tree: Vec<Node>,
     dominance: Nesting,
+}
+
+/// A block in the dominator tree. Its numbers are ranks.
+#[derive(Clone, Copy, Default)]
+struct Node {
+    dominator: u32,
+    depth: u32,
+    /// A higher ancestor, chosen so that any can be reached in logarithmically many steps.
+    shortcut: u32,
+}
+
+impl Node {
+    fn below(tree: &[Node], dominator: u32) -> Node {
+        let parent = tree[dominator as usize];
+        let far = tree[parent.shortcut as usize];
+        let doubles = parent.depth - far.depth == far.depth - tree[far.shortcut as usize].depth;
+        Node {
+            dominator,
+            depth: parent.depth + 1,
+            shortcut: if doubles { far.shortcut } else { dominator },
+        }
+    }
+}
+
+fn common_dominator(tree: &[Node], a: u32, b: u32) -> u32 {
+    let (mut earlier, mut later) = (a.min(b), a.max(b));
+    while earlier != later {
+        let node = tree[later as usize];
+        let above = if node.shortcut >= earlier {
+            node.shortcut
+        } else {
+            node.dominator
+        };
+        (earlier, later) = (earlier.min(above), earlier.max(above));
+    }
+    later
 }
 
 impl Function {
@@ -73,38 +109,33 @@ impl Cfg {
         }
         let preds = function.predecessors(&order);
 
-        // In a reducible graph, one sweep over the forward edges finds every dominator. Taking
-        // the latest predecessor first keeps a long chain of arms from being climbed again.
+        // In a reducible graph, one sweep over the forward edges finds every dominator.
         let mut has_loops = false;
-        let mut dominator = vec![0; order.len()];
+        let mut tree = Vec::with_capacity(order.len());
+        tree.push(Node::default());
         for (number, block) in (0..).zip(&order).skip(1) {
             let mut common = None;
-            for pred in preds.of(block.0).iter().rev() {
+            for pred in preds.of(block.0) {
                 let mut from = rank[pred.block.index()];
                 if from >= number {
                     has_loops = true;
                     continue;
                 }
                 if pred.exit == function[pred.block].exits.len() {
-                    from = dominator[from as usize];
+                    from = tree[from as usize].dominator;
                 }
-                let mut other = common.unwrap_or(from);
-                while from != other {
-                    let later = if from > other { &mut from } else { &mut other };
-                    *later = dominator[*later as usize];
-                }
-                common = Some(from);
+                common = Some(common.map_or(from, |other| common_dominator(&tree, from, other)));
             }
-            dominator[number as usize] = common.unwrap_or(0);
+            tree.push(Node::below(&tree, common.unwrap_or(0)));
         }
-        let parent = |node: usize| (node > 0).then(|| dominator[node] as usize);
+        let parent = |node: usize| (node > 0).then(|| tree[node].dominator as usize);
         let dominance = Nesting::new(order.len(), parent);
         Cfg {
             order,
             has_loops,
             rank,
             preds,
-            dominator,
+            tree,
             dominance,
         }
     }
@@ -133,7 +164,7 @@ impl Cfg {
 
     /// The nearest other block that dominates this one; for the entry, itself.
     pub fn dominator(&self, block: BlockId) -> BlockId {
-        self.order[self.dominator[self.rank(block)] as usize]
+        self.order[self.tree[self.rank(block)].dominator as usize]
     }
 
     /// Whether all of `first` has run whenever `second` is reached, or they are the same.

@@ -217,7 +217,7 @@ impl Block {
     }
 
     pub fn is_landing(&self) -> bool {
-        self.insts[0].kind == Kind::Landing
+        matches!(self.insts[0].kind, Kind::Landing)
     }
 
     /// Every register that the block's instructions and edges read.
@@ -282,7 +282,7 @@ impl Function {
 
     /// Whether the instruction reads or writes a cell, and so must stay as and where it is.
     pub fn touches_cell(&self, inst: &Inst) -> bool {
-        inst.kind == Kind::Move
+        matches!(inst.kind, Kind::Move)
             && (self.is_cell(inst.results[0]) || inst.reads().any(|reg| self.is_cell(reg)))
     }
 

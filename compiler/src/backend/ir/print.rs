@@ -32,7 +32,11 @@ pub(in crate::backend) fn print(function: &Function, id: FunctionId, unit: &Unit
             }
         };
         lines.push(format!("  b{}{}:{unwind}", id.0, bracketed(params)));
-        for inst in block.insts.iter().filter(|inst| inst.kind != Kind::Nop) {
+        for inst in block
+            .insts
+            .iter()
+            .filter(|inst| !matches!(inst.kind, Kind::Nop))
+        {
             lines.push(format!("    {}", printer.inst(inst, &block.exits)));
         }
     }

@@ -31,7 +31,8 @@ fn check_shape(function: &Function, cfg: &Cfg, id: BlockId) -> Result<(), &'stat
         _ => block.exits.is_empty(),
     };
     require(exits_fit, "its exits do not fit its terminator")?;
-    let results_fit = last.kind != Kind::Return || last.args.len() == function.results as usize;
+    let results_fit =
+        !matches!(last.kind, Kind::Return) || last.args.len() == function.results as usize;
     require(results_fit, "it returns the wrong number of values")?;
     for edge in &block.exits {
         let fits = edge.args.len() == function[edge.target].params.len();
@@ -49,7 +50,7 @@ fn check_shape(function: &Function, cfg: &Cfg, id: BlockId) -> Result<(), &'stat
         let misplaced = values.any(|(_, value)| value.block_size().is_some());
         require(!misplaced, "a base stands where a value must")?;
         let mut registers = inst.reads().chain(inst.results.iter().copied());
-        let fits = inst.kind == Kind::Move || !registers.any(|reg| function.is_cell(reg));
+        let fits = matches!(inst.kind, Kind::Move) || !registers.any(|reg| function.is_cell(reg));
         require(fits, "only a move may touch a cell")?;
     }
     Ok(())

@@ -7,7 +7,7 @@ use epsilon_bytecode::{Effect, Op};
 use smallvec::SmallVec;
 
 use super::survey::Survey;
-use crate::backend::ir::{Address, Cfg, Function, Inst, Kind, Loops, Value};
+use crate::backend::ir::{Address, BlockId, Cfg, Function, Inst, Kind, Loops, Value};
 use crate::tree::TypeId;
 
 /// A set of blocks. Each kind of block has some bits, and a block is hashed to one of them.
@@ -93,14 +93,15 @@ pub(super) struct Areas<'s> {
 }
 
 impl<'s> Areas<'s> {
-    pub fn new(function: &Function, cfg: &Cfg, survey: &'s Survey) -> Self {
+    /// Traces the pointers that are made in `blocks`, where each comes after its dominators.
+    pub fn new(function: &Function, blocks: &[BlockId], survey: &'s Survey) -> Self {
         let mut areas = Areas {
             survey,
             exposed: function.exposed_slots(),
             pointers: Vec::new(),
         };
         let mut allocations = 0;
-        for inst in cfg.order.iter().flat_map(|&id| &function[id].insts) {
+        for inst in blocks.iter().flat_map(|&id| &function[id].insts) {
             let area = match inst.kind {
                 Kind::Lea(_) => areas.of(inst.args[0]),
                 Kind::Move if !function.touches_cell(inst) => areas.of(inst.args[0]),

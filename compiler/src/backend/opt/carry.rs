@@ -17,7 +17,7 @@ const MOST_EDGES: usize = 3;
 /// Loops must have preheaders.
 pub(super) fn run(function: &mut Function, cfg: &Cfg, survey: &Survey) {
     let mut carrier = Carrier {
-        areas: Areas::new(function, cfg, survey),
+        areas: Areas::new(function, &cfg.order, survey),
         homes: function.homes(),
         function,
         cfg,
@@ -46,7 +46,7 @@ impl Carrier<'_> {
             let inst = &self.function[join].insts[number];
             let may_add = is_loop && (is_first || inst.is_silent());
             let Some(sources) = self.sources(join, number, may_add) else {
-                is_first &= inst.is_silent() || inst.kind == Kind::Nop;
+                is_first &= inst.is_silent() || matches!(inst.kind, Kind::Nop);
                 continue;
             };
             let result = inst.results[0];

@@ -9,7 +9,7 @@ pub(super) fn remove(function: &mut Function) {
         remove_overwritten(&mut block.insts);
         block.insts.retain(|inst| {
             let unused = || !inst.results.iter().any(|reg| needed[reg.index()]);
-            inst.kind != Kind::Nop && !(unused() && inst.is_silent())
+            !matches!(inst.kind, Kind::Nop) && !(unused() && inst.is_silent())
         });
         if number > 0 && block.params.iter().any(|reg| !needed[reg.index()]) {
             kept.extend(block.params.iter().map(|reg| (number, needed[reg.index()])));

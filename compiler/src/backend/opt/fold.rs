@@ -189,7 +189,7 @@ impl Numbering<'_, '_> {
     pub fn fold_terminator(&mut self) -> Option<usize> {
         let id = self.block;
         let block = &self.function[id];
-        if block.terminator().kind == Kind::Switch {
+        if matches!(block.terminator().kind, Kind::Switch) {
             let case = usize::try_from(block.terminator().args[0].int()?).ok();
             return Some(
                 case.filter(|&case| case < block.exits.len() - 1)

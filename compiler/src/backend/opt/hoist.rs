@@ -73,7 +73,7 @@ struct Hoister<'h> {
 
 /// Gives, for each loop, how many instructions stay only because they may fault.
 pub(super) fn run(function: &mut Function, cfg: &Cfg, loops: &Loops, survey: &Survey) -> Vec<u32> {
-    let areas = Areas::new(function, cfg, survey);
+    let areas = Areas::new(function, &cfg.order, survey);
     let mut hoister = Hoister {
         loops,
         writes: areas.written_by_loops(function, cfg, loops),

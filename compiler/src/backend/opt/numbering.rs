@@ -41,6 +41,9 @@ struct Arrival {
     condition: Option<(Op, Value, Value, bool)>,
 }
 
+/// Past so many, the computations seen so far are forgotten, so that the table stays in the cache.
+const MOST_AVAILABLE: usize = 3_000;
+
 type Key = (Kind, [Value; 3]);
 
 pub(super) struct Numbering<'n, 'a> {
@@ -65,7 +68,6 @@ pub(super) fn run(
     unit: &Unit,
     survey: &Survey,
 ) -> Outcome {
-    let areas = Areas::new(function, cfg, survey);
     let mut infos = vec![Info::default(); function.registers.len()];
     let (mut size, mut reads_memory) = (0, false);
     for block in &function.blocks {
@@ -81,6 +83,11 @@ pub(super) fn run(
             .passed()
             .for_each(|reg| infos[reg.index()].carried = true);
     }
+    let areas = Areas::new(
+        function,
+        if reads_memory { &cfg.order } else { &[] },
+        survey,
+    );
     let loops = (reads_memory && cfg.has_loops).then(|| Loops::new(function, cfg));
     let loops = loops.map(|loops| (areas.written_by_loops(function, cfg, &loops), loops));
     let parent = |slot: usize| function.slots[slot].parent.map(|parent| parent.index());
@@ -93,7 +100,10 @@ pub(super) fn run(
         block: ENTRY,
         cfg,
         areas,
-        available: FxHashMap::with_capacity_and_hasher(size, Default::default()),
+        available: FxHashMap::with_capacity_and_hasher(
+            size.min(MOST_AVAILABLE),
+            Default::default(),
+        ),
         known: Known::default(),
         outcome: Outcome::default(),
     };
@@ -169,6 +179,13 @@ impl Numbering<'_, '_> {
         }
     }
 
+    fn remember(&mut self, key: Key, value: Value) {
+        if self.available.len() == MOST_AVAILABLE {
+            self.available.clear();
+        }
+        self.available.insert(key, (value, self.block));
+    }
+
     fn look_up(&self, key: &Key) -> Option<Value> {
         let &(value, from) = self.available.get(key)?;
         self.cfg.dominates(from, self.block).then_some(value)
@@ -182,8 +199,7 @@ impl Numbering<'_, '_> {
 
     fn learn(&mut self, op: Op, a: Value, b: Value, holds: bool) {
         let (key, negated) = comparison_key(op, a, b);
-        self.available
-            .insert(key, (Value::Int((holds != negated).into()), self.block));
+        self.remember(key, Value::Int((holds != negated).into()));
     }
 
     /// What is below something is not above it.
@@ -301,7 +317,7 @@ impl Numbering<'_, '_> {
                 .look_up(&key)
                 .filter(|&earlier| !steps || self.is_carried(earlier));
             if earlier.is_none() {
-                self.available.insert(key, (result, self.block));
+                self.remember(key, result);
             }
             return earlier;
         }

@@ -31,7 +31,7 @@ pub(super) fn run(function: &mut Function, cfg: &Cfg, loops: &Loops, savings: &[
         let first = function.blocks.len();
         for &block in blocks {
             let mut copy = function[block].clone();
-            copy.insts.retain(|inst| inst.kind != Kind::Nop);
+            copy.insts.retain(|inst| !matches!(inst.kind, Kind::Nop));
             for edge in &mut copy.exits {
                 // The header is first, and the edges back to it now enter the loop.
                 if let Some(number @ 1..) = blocks.iter().position(|&block| block == edge.target) {

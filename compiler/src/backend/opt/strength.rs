@@ -129,7 +129,7 @@ impl Reducer<'_> {
             current,
             next,
             step: inst.args[1],
-            counted: inst.kind == Kind::Step,
+            counted: matches!(inst.kind, Kind::Step),
         })
     }
 

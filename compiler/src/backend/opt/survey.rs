@@ -69,7 +69,7 @@ impl Survey {
     }
 
     pub fn summarise(&mut self, id: FunctionId, function: &Function, cfg: &Cfg) {
-        let areas = Areas::new(function, cfg, self);
+        let areas = Areas::new(function, &cfg.order, self);
         let mut body = Body {
             weight: function.blocks.iter().map(weight).sum(),
             has_loops: cfg.has_loops,

@@ -69,7 +69,7 @@ pub(super) fn join_blocks(function: &mut Function, cfg: &Cfg) -> bool {
             let target = function[id].exits[exit].target;
             let next = &function[target];
             if let ([only], [], [onward]) = (&next.insts[..], &next.params[..], &next.exits[..])
-                && only.kind == Kind::Jump
+                && matches!(only.kind, Kind::Jump)
                 && !cfg.is_loop_header(target)
             {
                 function[id].exits[exit] = onward.clone();

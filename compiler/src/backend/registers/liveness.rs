@@ -118,7 +118,8 @@ pub(super) fn analyse(
             writes.extend(results.map(|reg| (reg.0, point + 1)));
             // The verifier goes by the opcode, whatever the operands are.
             if block.region.is_some()
-                && (inst.kind == Kind::Landing || inst.kind.opcode().is_some_and(Op::can_throw))
+                && (matches!(inst.kind, Kind::Landing)
+                    || inst.kind.opcode().is_some_and(Op::can_throw))
             {
                 throwers.push(point);
             }
