@@ -240,10 +240,16 @@ fn assemble(path: &Path, text: String, options: &Options) -> Compilation {
 }
 
 fn report_too_large(error: &backend::TooLarge, diagnostics: &mut Diagnostics) {
-    let whose = if error.global {
-        "the program's global variables"
-    } else {
-        "this function's variables"
+    let whose = match error.what {
+        backend::Excess::Globals => "the program's global variables",
+        backend::Excess::Frame => "this function's variables",
+        backend::Excess::LiveLocals => {
+            let message = "with this, too many objects are alive at once in one function";
+            diagnostics
+                .report(Code::LimitExceeded, error.span, message)
+                .help("keep them in an array");
+            return;
+        }
     };
     let message = format!(
         "with this, {whose} would take more than {} MiB",

@@ -21,12 +21,20 @@ pub(crate) struct Options {
     pub debug: bool,
 }
 
-/// The variables of one function, or all globals, pass [`crate::limits::DATA_BYTES`].
+/// The program passes one of the [`crate::limits`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TooLarge {
     /// The variable or temporary value that no longer fits.
     pub span: Span,
-    pub global: bool,
+    pub what: Excess,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Excess {
+    Globals,
+    Frame,
+    /// The objects that are alive at once in one function.
+    LiveLocals,
 }
 
 pub(crate) fn generate(

@@ -12,7 +12,7 @@ use crate::backend::ir::{
     Address, ENTRY, Function, Handler, Inst, Kind, Reg, RegionId, SiteId, SlotId, Value,
 };
 use crate::backend::registers::Allocation;
-use crate::backend::{TooLarge, Unit};
+use crate::backend::{Excess, TooLarge, Unit};
 use crate::limits;
 use crate::tree::FunctionId;
 
@@ -217,7 +217,7 @@ impl<'w, 'a> Writer<'w, 'a> {
                 let span = function.slots[slot.index()].span;
                 return Err(TooLarge {
                     span,
-                    global: false,
+                    what: Excess::LiveLocals,
                 });
             }
             handlers.push(bytecode::Handler {

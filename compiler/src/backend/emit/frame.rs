@@ -2,8 +2,8 @@
 
 use epsilon_bytecode::Local;
 
-use crate::backend::TooLarge;
 use crate::backend::ir::{Function, SlotId};
+use crate::backend::{Excess, TooLarge};
 use crate::limits::DATA_BYTES;
 use crate::tree::Types;
 
@@ -35,7 +35,7 @@ impl Frame {
                 let span = slot.span;
                 return Err(TooLarge {
                     span,
-                    global: false,
+                    what: Excess::Frame,
                 });
             }
             frame.nearest.push(Some(frame.locals.len() as u32));

@@ -5,7 +5,7 @@ use epsilon_bytecode::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::backend::{Options, TooLarge, Unit};
+use crate::backend::{Excess, Options, TooLarge, Unit};
 use crate::limits::DATA_BYTES;
 use crate::tree::{FunctionId, GlobalId, Program, TypeId, TypeKind};
 
@@ -247,7 +247,10 @@ impl<'a> Tables<'a> {
             bytes += u64::from(size).next_multiple_of(8);
             if bytes > DATA_BYTES {
                 let span = variable.declared;
-                return Err(TooLarge { span, global: true });
+                return Err(TooLarge {
+                    span,
+                    what: Excess::Globals,
+                });
             }
             let mut data = std::mem::take(&mut unit.data[id.0 as usize]);
             data.truncate(

@@ -33,6 +33,8 @@ use survey::Survey;
 
 /// Inlining a body can show more calls to inline, such as that of a parent's constructor.
 const INLINING_ROUNDS: usize = 3;
+/// SSA form costs the square of this depth, so a function that passes it is left as it is.
+const DEEPEST_REGION: usize = 300;
 
 pub(super) struct Optimiser {
     bodies: Vec<Option<Function>>,
@@ -53,7 +55,8 @@ impl Optimiser {
     pub fn new(unit: &mut Unit) -> Optimiser {
         let (mut survey, mut bodies, order) = survey::explore(unit);
         for id in order {
-            let Some(function) = bodies[id.0 as usize].take() else {
+            let Some(function) = bodies[id.0 as usize].take_if(|body| !nests_too_deeply(body))
+            else {
                 continue;
             };
             let mut pipeline = Pipeline::new(function, id, unit, &survey);
@@ -71,6 +74,9 @@ impl Optimiser {
         let Some(function) = self.bodies[id.0 as usize].take() else {
             return lowered(unit, id);
         };
+        if !function.optimised {
+            return function;
+        }
         let mut pipeline = Pipeline::new(function, id, unit, &self.survey);
         pipeline.finish();
         pipeline.function
@@ -215,6 +221,15 @@ impl<'p, 'a> Pipeline<'p, 'a> {
             self.simplify();
         }
     }
+}
+
+fn nests_too_deeply(function: &Function) -> bool {
+    let mut depths: Vec<usize> = Vec::new();
+    function.regions.iter().any(|region| {
+        let depth = region.parent.map_or(1, |parent| depths[parent.index()] + 1);
+        depths.push(depth);
+        depth > DEEPEST_REGION
+    })
 }
 
 /// Roughly how many instructions of the file the block takes.
