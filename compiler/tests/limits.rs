@@ -69,7 +69,8 @@ fn long_lists_have_no_limit() {
 
 #[test]
 fn declarations_that_wait_on_one_another() {
-    let links: [(fn(usize, usize) -> String, &str); 4] = [
+    type Link = fn(usize, usize) -> String;
+    let links: [(Link, &str); 4] = [
         (
             |this, next| format!("alias T{next} T{this}\n"),
             "alias int T",

@@ -50,15 +50,17 @@ fn deleting_a_token_of_an_example_seldom_gives_more_than_two_errors() {
             continue;
         }
         let text = std::fs::read_to_string(&path).unwrap();
-        for token in tokens(&text) {
+        // An unoptimised compiler is too slow to try them all.
+        let stride = if cfg!(debug_assertions) { 13 } else { 1 };
+        for token in tokens(&text).into_iter().step_by(stride) {
             let mut broken = text.clone();
             broken.replace_range(token, "");
             tried += 1;
             noisy += usize::from(errors(&path, broken).len() > 2);
         }
     }
-    println!("{noisy} of {tried}");
-    assert!(tried > 1_000 && noisy * 10 < tried, "{noisy} of {tried}");
+    println!("{noisy} of {tried} were noisy");
+    assert!(tried > 100 && noisy * 10 < tried, "{noisy} of {tried}");
 }
 
 #[test]

@@ -155,6 +155,17 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Evaluates `action` if a boolean holds. It has no value.
+    pub fn when(self, condition: Expr<'a>, action: Expr<'a>) -> Expr<'a> {
+        let then = self.sequence(&[action], Expr::integer(1, TypeId::BOOLEAN, action.span));
+        let both = self.and(condition, then, action.span);
+        Expr {
+            kind: ExprKind::Sequence(self.slice(&[both])),
+            ty: TypeId::VOID,
+            span: action.span,
+        }
+    }
+
     pub fn evaluate(self, expr: Expr<'a>) -> Stmt<'a> {
         Stmt {
             kind: StmtKind::Evaluate(self.boxed(expr)),

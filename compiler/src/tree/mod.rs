@@ -27,7 +27,7 @@ pub(crate) use build::Builder;
 pub(crate) use expression::{Callee, Expr, ExprKind, Place, PlaceKind};
 pub(crate) use operators::{BinaryOp, Relation, Scalar, conversion};
 pub(crate) use statement::{Block, Case, Catch, CountedLoop, Stmt, StmtKind};
-pub(crate) use types::{Class, Field, TypeId, TypeKind, Types};
+pub(crate) use types::{Class, TypeId, TypeKind, Types};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct FunctionId(pub u32);
@@ -63,8 +63,8 @@ pub(crate) struct Function<'a> {
     pub declared: Option<Span>,
     /// How many of the first locals are parameters. A method's first is its object's pointer.
     pub parameters: u32,
-    /// Its first act is to hand its parameters on to a call, so it never destroys them itself.
-    pub forwards_parameters: bool,
+    /// Its own statements destroy its parameters or hand them on, so the back end does not.
+    pub disposes_of_parameters: bool,
     pub locals: &'a [Variable<'a>],
     /// Several results are all scalars.
     pub results: SmallVec<[TypeId; 1]>,

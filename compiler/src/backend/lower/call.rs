@@ -191,7 +191,7 @@ impl<'a> Lowerer<'a, '_> {
             } else {
                 let pointer = self.new_parameter();
                 self.bind(local, Storage::Indirect(pointer));
-                if self.types.has_destructor(ty) && !self.source.forwards_parameters {
+                if self.types.has_destructor(ty) && !self.source.disposes_of_parameters {
                     self.push(Action::Destroy(Address::at(Value::Reg(pointer), 0), ty));
                 }
             }

@@ -98,20 +98,11 @@ impl<'a> Checker<'a> {
                 destroys: false,
             }),
             (Action::Assert, &[holds]) => {
-                // The message leaves out the condition's text, so that reformatting a program never changes it.
                 let raise = ExprKind::Raise(
                     Fault::Assertion,
                     make.boxed(Expr::text(b"assertion failed", span)),
                 );
-                of_kind(ExprKind::Sequence(make.slice(&[make.or(
-                    holds,
-                    Expr {
-                        kind: raise,
-                        ty: TypeId::BOOLEAN,
-                        span,
-                    },
-                    span,
-                )])))
+                make.when(make.not(holds, span), of_kind(raise))
             }
             (Action::Within(ranges), &[letter]) => {
                 let (save, letter) = self.save(letter);

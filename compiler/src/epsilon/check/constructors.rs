@@ -9,7 +9,7 @@ use super::{Checker, Node};
 use crate::diagnostics::Code;
 use crate::epsilon::kind::Kind;
 use crate::source::Span;
-use crate::tree::{Callee, Expr, ExprKind, FunctionId, Place, PlaceKind, StmtKind, TypeId};
+use crate::tree::{Callee, Expr, ExprKind, FunctionId, LocalId, Place, PlaceKind, TypeId};
 
 impl<'a> Checker<'a> {
     /// A function of `class` that the checker writes, first called for at `cause`.
@@ -70,19 +70,15 @@ impl<'a> Checker<'a> {
                 self.construct_members(class, &FxHashMap::default(), cause, span);
             }
             (Generated::InheritedConstructor(written), Some(class)) => {
-                let mut arguments = vec![self.this(span)];
+                self.body.disposes_of_parameters = true;
+                let mut arguments = Vec::new();
                 for &ty in signature.parameters {
                     let local = self.add_local("", ty, span, false);
                     arguments.push(self.make.place(PlaceKind::Local(local), ty, span).read());
                 }
                 if let Some(parent) = self.types.parent(class) {
                     let constructor = self.constructor_in(parent, written, cause);
-                    self.evaluate(self.make.call(
-                        Callee::Direct(constructor),
-                        &arguments,
-                        TypeId::VOID,
-                        span,
-                    ));
+                    self.construct_parent(class, constructor, &arguments, span);
                 }
                 self.construct_members(class, &FxHashMap::default(), cause, span);
             }
@@ -142,17 +138,84 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Destroys the part if an exception, or with `always` anything, leaves the function.
-    pub(super) fn defer_destruction(&mut self, part: &'a Place<'a>, always: bool) {
-        if self.types.has_destructor(part.ty) {
-            self.emit(
-                StmtKind::Defer {
-                    action: self.make.boxed(self.make.destroy(part)),
-                    always,
-                },
-                part.span,
-            );
+    /// Runs `step`, which makes a part of the object, and destroys the part if an exception comes later.
+    pub(super) fn construct_part(&mut self, part: &'a Place<'a>, step: Option<Expr<'a>>) {
+        let destruction = self
+            .types
+            .has_destructor(part.ty)
+            .then(|| self.make.destroy(part));
+        if let (Some(step), Some(destruction), true) =
+            (step, destruction, self.body.has_temporaries)
+        {
+            // That exception may come from a temporary of the step itself.
+            let (is_made, note_made) = self.flag(part.span);
+            self.defer(self.make.when(is_made, destruction), false);
+            return self.evaluate(self.make.sequence(&[step], note_made));
         }
+        if let Some(step) = step {
+            self.evaluate(step);
+        }
+        if let Some(destruction) = destruction {
+            self.defer(destruction, false);
+        }
+    }
+
+    fn construct_parent(
+        &mut self,
+        class: TypeId,
+        constructor: FunctionId,
+        arguments: &[Expr<'a>],
+        span: Span,
+    ) {
+        let object = self.own_object(class, span);
+        let Some(part) = self.parent_part(class, object) else {
+            return;
+        };
+        let all: Vec<_> = [self.this(span)]
+            .into_iter()
+            .chain(arguments.iter().copied())
+            .collect();
+        self.construct_part(
+            part,
+            Some(
+                self.make
+                    .call(Callee::Direct(constructor), &all, TypeId::VOID, span),
+            ),
+        );
+    }
+
+    /// A constructor's parameters die once its object is finished. If one of them then throws, the
+    /// caller never gets the object, so it is destroyed here.
+    fn dispose_of_parameters(&mut self, class: TypeId, span: Span) {
+        let locals = self
+            .body
+            .locals
+            .iter()
+            .zip(0..)
+            .filter(|(local, _)| self.types.has_destructor(local.ty));
+        let parameters: Vec<_> = locals
+            .map(|(local, id)| {
+                self.make
+                    .place(PlaceKind::Local(LocalId(id)), local.ty, local.declared)
+            })
+            .collect();
+        if parameters.is_empty() || !self.types.has_destructor(class) {
+            return;
+        }
+        self.body.disposes_of_parameters = true;
+        let (is_unfinished, note_unfinished) = self.flag(span);
+        let object = self.own_object(class, span);
+        self.defer(
+            self.make.when(
+                self.make.not(is_unfinished, span),
+                self.make.destroy(object),
+            ),
+            false,
+        );
+        for parameter in parameters {
+            self.defer(self.make.destroy(parameter), true);
+        }
+        self.defer(note_unfinished, false);
     }
 
     pub(super) fn begin_destruction(&mut self, class: TypeId, span: Span) {
@@ -163,7 +226,9 @@ impl<'a> Checker<'a> {
             .into_iter()
             .chain(self.parts(class, object))
         {
-            self.defer_destruction(part, true);
+            if self.types.has_destructor(part.ty) {
+                self.defer(self.make.destroy(part), true);
+            }
         }
     }
 
@@ -174,6 +239,7 @@ impl<'a> Checker<'a> {
         statements: &mut Peekable<impl Iterator<Item = Node<'a>>>,
         span: Span,
     ) {
+        self.dispose_of_parameters(class, span);
         match (self.types.parent(class), statements.peek().copied()) {
             (Some(parent), Some(first)) if self.calls_parent_constructor(first, parent) => {
                 statements.next();
@@ -182,16 +248,7 @@ impl<'a> Checker<'a> {
                 if let Some((constructor, arguments)) =
                     self.choose_constructor(parent, &arguments, callee, true)
                 {
-                    let all: Vec<_> = [self.this(first.span())]
-                        .into_iter()
-                        .chain(arguments.iter().copied())
-                        .collect();
-                    self.evaluate(self.make.call(
-                        Callee::Direct(constructor),
-                        &all,
-                        TypeId::VOID,
-                        first.span(),
-                    ));
+                    self.construct_parent(class, constructor, arguments, first.span());
                 }
             }
             // A syntax error may have hidden the call.
@@ -278,11 +335,7 @@ impl<'a> Checker<'a> {
             self.nowhere
         };
         if let Some(constructor) = self.default_constructor(parent, cause) {
-            let this = self.this(span);
-            self.evaluate(
-                self.make
-                    .call(Callee::Direct(constructor), &[this], TypeId::VOID, span),
-            );
+            self.construct_parent(class, constructor, &[], span);
         } else {
             let message = format!(
                 "the superclass {} has no constructor without parameters",
@@ -309,9 +362,7 @@ impl<'a> Checker<'a> {
         span: Span,
     ) {
         let object = self.own_object(class, span);
-        if let Some(parent) = self.parent_part(class, object) {
-            self.defer_destruction(parent, false);
-        }
+
         self.set_class_id(class, object);
         for (field, part) in self.records[&class]
             .fields
@@ -327,10 +378,7 @@ impl<'a> Checker<'a> {
                 }
                 (None, None) => self.default_member(part.ty, name, cause, span),
             };
-            if let Some(value) = value {
-                self.evaluate(self.make.initialise(part, value));
-            }
-            self.defer_destruction(part, false);
+            self.construct_part(part, value.map(|value| self.make.initialise(part, value)));
         }
     }
 

@@ -184,8 +184,7 @@ impl<'a> Checker<'a> {
 
     fn copy_part(&mut self, part: &'a Place<'a>, original: &'a Place<'a>) {
         let value = self.copy(original);
-        self.evaluate(self.make.initialise(part, value));
-        self.defer_destruction(part, false);
+        self.construct_part(part, Some(self.make.initialise(part, value)));
     }
 
     pub(super) fn assignment_body(&mut self, class: TypeId) {

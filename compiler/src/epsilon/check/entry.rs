@@ -78,17 +78,12 @@ impl<'a> Checker<'a> {
         // The flag is set first, so that a recursive call sees zero, and is cleared if an exception interrupts.
         let reached = self.hidden_global(TypeId::BOOLEAN, span);
         let make = self.make;
-        let set = |value| make.store(reached, Expr::integer(value, TypeId::BOOLEAN, span));
         let scope = self.open_scope();
-        self.evaluate(set(1));
-        self.emit(
-            StmtKind::Defer {
-                action: make.boxed(set(0)),
-                always: false,
-            },
-            span,
-        );
-        self.initialise_static(place, value);
+        self.evaluate(make.store(reached, Expr::integer(1, TypeId::BOOLEAN, span)));
+        let (is_made, note_made) = self.flag(span);
+        self.defer(make.store(reached, is_made), false);
+        let steps = self.initialise_static(place, value);
+        self.evaluate(make.sequence(&steps, note_made));
         let arm = (
             make.not(reached.read(), span),
             self.close_scope(scope, span),
@@ -102,10 +97,13 @@ impl<'a> Checker<'a> {
         );
     }
 
-    fn initialise_static(&mut self, place: &'a Place<'a>, value: Option<Expr<'a>>) {
-        if let Some(value) = value {
-            self.evaluate(self.make.initialise(place, value));
-        }
+    /// The steps belong in one statement, so that they are all done before its temporaries die.
+    fn initialise_static(
+        &mut self,
+        place: &'a Place<'a>,
+        value: Option<Expr<'a>>,
+    ) -> Vec<Expr<'a>> {
+        let mut steps = Vec::from_iter(value.map(|value| self.make.initialise(place, value)));
         if self.types.has_destructor(place.ty) {
             let newest = self
                 .start_up
@@ -115,9 +113,12 @@ impl<'a> Checker<'a> {
             self.start_up.newest = Some(newest);
             self.start_up.objects.push((place, link));
             let number = Expr::integer(self.start_up.objects.len() as i64, TypeId::INT, place.span);
-            self.evaluate(self.make.store(link, newest.read()));
-            self.evaluate(self.make.store(newest, number));
+            steps.extend([
+                self.make.store(link, newest.read()),
+                self.make.store(newest, number),
+            ]);
         }
+        steps
     }
 
     pub(super) fn entry_body(&mut self) {
@@ -138,10 +139,13 @@ impl<'a> Checker<'a> {
                 self.body.home = home;
                 let ty = self.entity_type(id);
                 let value = self.first_value(ty, node, name.span());
-                self.initialise_static(
+                let steps = self.initialise_static(
                     self.make.place(PlaceKind::Global(global), ty, name.span()),
                     value,
                 );
+                if let Some((&last, steps)) = steps.split_last() {
+                    self.evaluate(self.make.sequence(steps, last));
+                }
             }
         }
         let Some(main) = self.the_main() else { return };

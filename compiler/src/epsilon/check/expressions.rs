@@ -52,7 +52,10 @@ impl<'a> Checker<'a> {
     pub(super) fn discarded(&mut self, operand: Operand<'a>) -> Expr<'a> {
         match operand.expr.place() {
             Some(place) if self.types.scalar(place.ty).is_none() => self.address(place),
-            _ => operand.expr,
+            _ => {
+                self.body.has_temporaries |= self.types.has_destructor(operand.ty());
+                operand.expr
+            }
         }
     }
 

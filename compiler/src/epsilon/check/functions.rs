@@ -222,13 +222,7 @@ impl<'a> Checker<'a> {
             name,
             declared,
             parameters: signature.parameters.len() as u32 + u32::from(has_this),
-            forwards_parameters: matches!(
-                source,
-                FunctionSource::Generated {
-                    what: Generated::InheritedConstructor(_),
-                    ..
-                }
-            ),
+            disposes_of_parameters: self.body.disposes_of_parameters,
             body: self.close_scope(scope, end),
             locals: self.make.slice(&self.body.locals),
             results: [signature.result]

@@ -230,6 +230,10 @@ pub(super) struct Body<'a> {
     /// The function, if it is a written one.
     pub id: Option<FunctionId>,
     pub locals: Vec<Variable<'a>>,
+    /// See [`crate::tree::Function::disposes_of_parameters`].
+    pub disposes_of_parameters: bool,
+    /// Whether any temporary so far has a destructor, which may throw as its statement ends.
+    pub has_temporaries: bool,
     /// Whether control cannot reach the statement being checked.
     pub unreachable: bool,
     /// The loops and switches around it.

@@ -99,6 +99,7 @@ impl<'a> Checker<'a> {
         if operand.expr.place().is_some() {
             return operand;
         }
+        self.body.has_temporaries |= self.types.has_destructor(operand.ty());
         let place = self.make.place(
             PlaceKind::Temporary(self.make.boxed(operand.expr)),
             operand.ty(),

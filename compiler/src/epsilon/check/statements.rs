@@ -20,6 +20,27 @@ impl<'a> Checker<'a> {
         self.pending.push(self.make.evaluate(expr));
     }
 
+    pub(super) fn defer(&mut self, action: Expr<'a>, always: bool) {
+        self.emit(
+            StmtKind::Defer {
+                action: self.make.boxed(action),
+                always,
+            },
+            action.span,
+        );
+    }
+
+    /// A nameless boolean that is false from here on, and the step that makes it true.
+    pub(super) fn flag(&mut self, span: Span) -> (Expr<'a>, Expr<'a>) {
+        let place = self.temporary(TypeId::BOOLEAN, span);
+        let [clear, set] = [0, 1].map(|value| {
+            self.make
+                .store(place, Expr::integer(value, TypeId::BOOLEAN, span))
+        });
+        self.evaluate(clear);
+        (place.read(), set)
+    }
+
     pub(super) fn open_scope(&mut self) -> Scope {
         self.scopes.enter();
         self.local_types.enter();
