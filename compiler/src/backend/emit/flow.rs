@@ -170,7 +170,8 @@ impl Writer<'_, '_> {
         if flow.next == Some(target) {
             return;
         }
-        if !(may_copy && self.is_worth_copying(target)) {
+        let returns = self.function.optimised && self.function[target].exits.is_empty();
+        if !((may_copy || returns) && self.is_worth_copying(target)) {
             return self.push(Op::Jump, &[], &[Operand::Label(target.0)], site);
         }
         let block = &self.function[target];
@@ -234,7 +235,7 @@ impl Writer<'_, '_> {
         if !moves[taken].is_empty() {
             if self.can_move_early(id, taken, &moves[taken]) {
                 self.parallel_move(&std::mem::take(&mut moves[taken]), inst.site);
-            } else if moves[1 - taken].is_empty() && self.is_backward(id, &exits[taken]) {
+            } else if self.is_backward(id, &exits[taken]) {
                 taken = 1 - taken;
             }
         }

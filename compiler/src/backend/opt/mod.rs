@@ -17,6 +17,7 @@ mod memory;
 mod numbering;
 mod peel;
 mod ranges;
+mod regroup;
 mod schedule;
 mod select;
 mod split;
@@ -184,6 +185,7 @@ impl<'p, 'a> Pipeline<'p, 'a> {
             self.use_ranges();
             self.tidy();
         }
+        strength::mask_tested_remainders(&mut self.function);
         let selected = select::run(&mut self.function, &self.cfg);
         if self.reshaped("selects", selected) {
             self.tidy();
@@ -199,6 +201,9 @@ impl<'p, 'a> Pipeline<'p, 'a> {
     }
 
     fn improve_loops(&mut self) {
+        let loops = Loops::new(&self.function, &self.cfg);
+        regroup::run(&mut self.function, &self.cfg, &loops);
+        self.check("regrouping");
         let mut may_peel = true;
         loop {
             self.use_ranges();

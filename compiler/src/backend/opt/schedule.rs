@@ -87,6 +87,7 @@ impl Scheduler<'_> {
                 continue;
             };
             let later = &insts[number + 1..];
+            let stepped = inst.reads().next().filter(|_| inst.reads().count() == 1);
             let passable = later
                 .iter()
                 .take(REACH)
@@ -94,9 +95,9 @@ impl Scheduler<'_> {
                 .count();
             let tested =
                 passable + 1 == later.len() && feeds(inst, &later[passable]) && reads(inst, old);
-            let last_read = later[..passable]
-                .iter()
-                .rposition(|other| reads(other, old));
+            let last_read = later[..passable].iter().rposition(|other| {
+                reads(other, old) || stepped.is_some_and(|reg| reads(other, reg))
+            });
             let distance = if tested {
                 passable
             } else {

@@ -92,6 +92,38 @@ pub(super) fn run(function: &mut Function, cfg: &Cfg, loops: &Loops) {
     reducer.function.substitute(reducer.renamed);
 }
 
+/// Whatever its sign, a number is a multiple of a power of two just when its low bits are clear.
+pub(super) fn mask_tested_remainders(function: &mut Function) {
+    let mask = |inst: &Inst| match (inst.kind, inst.args.get(1)) {
+        (Kind::Compute(Op::RemI32 | Op::RemI64), Some(&Value::Int(by @ 1..)))
+            if by.count_ones() == 1 =>
+        {
+            Some(by - 1)
+        }
+        _ => None,
+    };
+    if !function.insts().any(|inst| mask(inst).is_some()) {
+        return;
+    }
+    let mut other_uses = function.use_counts();
+    for inst in function.insts() {
+        if let (Some(Op::Eq | Op::Ne), &[Value::Reg(tested), Value::ZERO]) =
+            (inst.kind.opcode(), &inst.args[..])
+        {
+            other_uses[tested.index()] -= 1;
+        }
+    }
+    for inst in function
+        .blocks
+        .iter_mut()
+        .flat_map(|block| &mut block.insts)
+    {
+        if let Some(mask) = mask(inst).filter(|_| other_uses[inst.results[0].index()] == 0) {
+            inst.become_(Kind::Compute(Op::And), &[inst.args[0], Value::Int(mask)]);
+        }
+    }
+}
+
 impl Reducer<'_> {
     fn is_invariant(&self, value: Value, id: LoopId) -> bool {
         let outside = |&home: &BlockId| !self.loops.contains(id, home);
