@@ -25,6 +25,8 @@ pub struct Options {
     pub link_folders: Vec<PathBuf>,
     /// Whether to record what [`Compilation::name_at`] needs.
     pub record_names: bool,
+    /// Whether to record what [`Compilation::ir`] needs.
+    pub record_ir: bool,
 }
 
 impl Default for Options {
@@ -34,6 +36,7 @@ impl Default for Options {
             debug_info: true,
             link_folders: Vec::new(),
             record_names: false,
+            record_ir: false,
         }
     }
 }
@@ -46,6 +49,7 @@ pub struct Compilation {
     pub diagnostics: Vec<Diagnostic>,
     sources: Arc<SourceMap>,
     names: Vec<NameUse>,
+    ir: Option<String>,
     /// Kept so that a process about to exit need not free the syntax trees node by node.
     _parsed: Option<Parsed>,
 }
@@ -75,8 +79,15 @@ impl Compilation {
             diagnostics: found.into_iter().map(share).collect(),
             sources,
             names: Vec::new(),
+            ir: None,
             _parsed: None,
         }
+    }
+
+    /// The intermediate code that the module was made from, as text for people to read.
+    /// Needs [`Options::record_ir`].
+    pub fn ir(&self) -> Option<&str> {
+        self.ir.as_deref().filter(|_| self.module.is_some())
     }
 
     /// What the name around a byte offset of the main file stands for. Needs [`Options::record_names`].
@@ -213,12 +224,13 @@ fn compile(path: &Path, text: String, options: &Options) -> Compilation {
         &mut diagnostics,
         options.record_names.then_some(&mut names),
     );
+    let mut ir = options.record_ir.then(String::new);
     let module = program.and_then(|program| {
         let options = backend::Options {
             optimise: options.optimise,
             debug: options.debug_info,
         };
-        backend::generate(&program, &sources, options)
+        backend::generate(&program, &sources, options, ir.as_mut())
             .inspect_err(|error| report_too_large(error, &mut diagnostics))
             .ok()
     });
@@ -226,6 +238,7 @@ fn compile(path: &Path, text: String, options: &Options) -> Compilation {
     parsed.explain(&mut found);
     Compilation {
         names,
+        ir,
         _parsed: Some(parsed),
         ..Compilation::new(module, found, sources)
     }

@@ -37,33 +37,12 @@ pub(crate) enum Excess {
     LiveLocals,
 }
 
+/// Adds the final IR of each function in the module to `ir_text`, if that is given.
 pub(crate) fn generate(
     program: &Program,
     sources: &SourceMap,
     options: Options,
-) -> Result<Module, TooLarge> {
-    compile(program, sources, options, |_, _, _| {})
-}
-
-/// The text of the IR that [`generate`] would turn into bytecode.
-pub(crate) fn ir_text(
-    program: &Program,
-    sources: &SourceMap,
-    options: Options,
-) -> Result<String, TooLarge> {
-    let mut texts = Vec::new();
-    compile(program, sources, options, |function, id, unit| {
-        texts.push(ir::print(function, id, unit))
-    })?;
-    Ok(texts.join("\n"))
-}
-
-/// `observe` sees the final IR of each function that goes into the module.
-fn compile(
-    program: &Program,
-    sources: &SourceMap,
-    options: Options,
-    mut observe: impl FnMut(&ir::Function, FunctionId, &Unit),
+    mut ir_text: Option<&mut String>,
 ) -> Result<Module, TooLarge> {
     let mut unit = Unit::new(program, sources, options);
     let mut optimiser = options.optimise.then(|| opt::Optimiser::new(&mut unit));
@@ -72,7 +51,9 @@ fn compile(
             Some(optimiser) => optimiser.finish(unit, id),
             None => lowered(unit, id),
         };
-        observe(&function, id, unit);
+        if let Some(text) = &mut ir_text {
+            text.push_str(&ir::print(&function, id, unit));
+        }
         function
     })
 }

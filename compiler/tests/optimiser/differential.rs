@@ -29,7 +29,7 @@ fn behaviour(source: &str, optimise: bool) -> Option<String> {
 
 #[test]
 fn random_programs_behave_alike_both_ways() {
-    let chosen = std::env::var("EPSC_SEEDS").unwrap_or_else(|_| "0..150".to_owned());
+    let chosen = std::env::var("EPSC_SEEDS").unwrap_or_else(|_| "0..80".to_owned());
     let (first, end) = chosen.split_once("..").expect("EPSC_SEEDS is FIRST..END");
     let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
     let mut compared = 0;

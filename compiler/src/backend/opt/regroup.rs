@@ -27,7 +27,7 @@ pub(super) fn run(function: &mut Function, cfg: &Cfg, loops: &Loops) {
     let uses = function.use_counts();
     let mut variance = Variance(vec![0; uses.len()]);
     for &id in &cfg.order {
-        let (block, depth) = (&mut function[id], loops.depth(id));
+        let (block, depth) = (&mut function.blocks[id.index()], loops.depth(id));
         if depth == 0 {
             continue;
         }
@@ -42,6 +42,7 @@ pub(super) fn run(function: &mut Function, cfg: &Cfg, loops: &Loops) {
                     .is_some()
             {
                 variance.note(first, depth);
+                function.registers[first.results[0].index()].variable = None;
             }
             variance.note(&block.insts[number], depth);
         }
