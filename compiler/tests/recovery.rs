@@ -84,6 +84,8 @@ fn each_habit_or_slip_gives_one_error_on_its_own_line() {
         ("int[] a = {1, 2}\nx = a[1]", 1, "E0110"),
         ("Dim y As Integer\ny = 1", 1, "E0110"),
         ("int y = (x + 1\nx = y", 1, "E0102"),
+        ("as int", 1, "E0101"),
+        ("x = 1\n/ 2", 2, "E0101"),
         ("Thing t\nt.run(t.size + 1)", 1, "E0202"),
         ("y = 1\nx = y + 1", 1, "E0201"),
     ];

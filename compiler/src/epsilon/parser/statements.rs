@@ -18,15 +18,26 @@ impl Epsilon<'_> {
     /// Parses lines up to one that divides or ends the innermost block.
     pub(super) fn lines(&mut self, context: Context) {
         while self.next_line() == Line::Inside {
+            let (start, written) = (self.p.position(), self.p.peek());
+            if self.foreign_statement(context) {
+                self.skip_line();
+                continue;
+            }
+            // A misspelt `end` or `else`, now put right, is for the block around it.
+            if self.p.peek() != written
+                && matches!(
+                    self.boundary_at(start),
+                    Some(Boundary::Ends(_) | Boundary::Divides(_))
+                )
+            {
+                continue;
+            }
             self.statement(context);
-            self.end_statement();
-        }
-    }
-
-    /// A block that lacks its end has stopped at the start of a line, with nothing left to check.
-    fn end_statement(&mut self) {
-        if self.p.kind_at(self.p.position().wrapping_sub(1)) != Newline {
-            self.end_line();
+            // A block that lacks its end has stopped at the start of a line, which is not its own.
+            let end = self.p.position();
+            if end == start || self.p.kind_at(end - 1) != Newline {
+                self.end_line();
+            }
         }
     }
 
@@ -44,19 +55,6 @@ impl Epsilon<'_> {
     }
 
     fn statement(&mut self, context: Context) {
-        let written = self.p.peek();
-        if self.foreign_statement(context) {
-            return self.skip_line();
-        }
-        // A misspelt `end` or `else`, now put right, is for the block around it.
-        if self.p.peek() != written
-            && matches!(
-                self.boundary_at(self.p.position()),
-                Some(Boundary::Ends(_) | Boundary::Divides(_))
-            )
-        {
-            return;
-        }
         if self.at_declaration() {
             return self.declaration(context);
         }
