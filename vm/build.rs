@@ -7,7 +7,7 @@ use std::env;
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rustc-check-cfg=cfg(tail_calls, superinstructions, census)");
+    println!("cargo::rustc-check-cfg=cfg(tail_calls, superinstructions, census, fuzzing)");
     println!("cargo::rerun-if-env-changed=EPVM_CENSUS");
     if env::var_os("EPVM_CENSUS").is_some() {
         return println!("cargo::rustc-cfg=census");

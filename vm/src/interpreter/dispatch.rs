@@ -167,9 +167,27 @@ impl Machine<'_> {
             acc,
             float_acc,
         } = self.state;
+        #[cfg(fuzzing)]
+        REACH.set(self.reach());
         // SAFETY: the saved state meets the invariant: handlers keep it, and general code sets it
         // only through `go_to`, to a cell and a frame that belong together.
         unsafe { ((*ip).handler)(ip, fp, self, acc, float_acc) }
+    }
+}
+
+#[cfg(fuzzing)]
+thread_local! {
+    /// The host addresses of the registers that the running handler may touch.
+    static REACH: std::cell::Cell<(usize, usize)> = const { std::cell::Cell::new((0, 0)) };
+}
+
+#[cfg(fuzzing)]
+impl State {
+    fn assert_in_reach(&self, offset: u32) {
+        let (start, end) = REACH.get();
+        assert!(
+            offset.is_multiple_of(8) && (start..end).contains(&(self.fp.addr() + offset as usize))
+        );
     }
 }
 
@@ -183,12 +201,16 @@ impl State {
 
     #[inline(always)]
     pub unsafe fn get(&self, offset: u32) -> u64 {
+        #[cfg(fuzzing)]
+        self.assert_in_reach(offset);
         // SAFETY: register fields lie within the frame's extent.
         unsafe { *self.fp.byte_add(offset as usize) }
     }
 
     #[inline(always)]
     pub unsafe fn set(&self, offset: u32, value: u64) {
+        #[cfg(fuzzing)]
+        self.assert_in_reach(offset);
         // SAFETY: register fields lie within the frame's extent.
         unsafe { *self.fp.byte_add(offset as usize) = value }
     }

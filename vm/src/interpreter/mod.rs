@@ -185,6 +185,19 @@ impl<'a> Machine<'a> {
     }
 
     fn collect(&mut self) -> Trapped<()> {
+        self.mark_and_sweep();
+        self.runtime.meter.check_clock()
+    }
+
+    /// Collects because memory has run out. No allocation has paid for this pass, so the meter does.
+    fn collect_in_need(&mut self) -> Trapped<()> {
+        let bytes = self.mark_and_sweep();
+        self.runtime.meter.spend_on_bytes(bytes as usize);
+        self.runtime.meter.check_clock()
+    }
+
+    /// Gives about how many bytes it looked at.
+    fn mark_and_sweep(&mut self) -> u64 {
         let frame = self.frame();
         let end = frame.base + self.code.routine_at(frame.site).extent as usize;
         let exceptions = self
@@ -197,15 +210,14 @@ impl<'a> Machine<'a> {
                 .iter()
                 .copied()
                 .chain(exceptions),
-        );
-        self.runtime.meter.check_clock()
+        )
     }
 
     /// Runs an action that can be tried twice, with a collection between if memory runs out.
     fn allocating<T>(&mut self, mut action: impl FnMut(&mut Self) -> Trapped<T>) -> Trapped<T> {
         match action(self) {
             Err(trap) if trap.is_out_of_memory() => {
-                self.collect()?;
+                self.collect_in_need()?;
                 action(self)
             }
             result => result,
@@ -220,22 +232,25 @@ impl<'a> Machine<'a> {
         let (native, frame) = (Native::ALL[usize::from(native)], self.frame());
         self.runtime.memory.site = frame.site;
         let arguments = frame.base + first as usize..frame.base + (first + count) as usize;
-        if !self.runtime.memory.collection_is_due() {
+        let collected = if self.runtime.memory.collection_is_due() {
+            self.collect()
+        } else {
             match self
                 .runtime
                 .call(native, &self.registers.words[arguments.clone()])
             {
                 Ok(value) => return Some(value),
-                Err(trap) if trap.is_out_of_memory() && crate::runtime::can_retry(native) => {}
+                Err(trap) if trap.is_out_of_memory() && crate::runtime::can_retry(native) => {
+                    self.collect_in_need()
+                }
                 Err(trap) => {
                     self.spring(*trap);
                     return None;
                 }
             }
-        }
-        let result = self
-            .collect()
-            .and_then(|()| self.runtime.call(native, &self.registers.words[arguments]));
+        };
+        let result =
+            collected.and_then(|()| self.runtime.call(native, &self.registers.words[arguments]));
         result.map_err(|trap| self.spring(*trap)).ok()
     }
 }

@@ -98,6 +98,15 @@ impl Machine<'_> {
         self.state.fp = self.registers.words.as_mut_ptr().wrapping_add(frame.base);
     }
 
+    /// The host addresses of the registers up to the end of the innermost frame's extent.
+    #[cfg(fuzzing)]
+    pub(super) fn reach(&self) -> (usize, usize) {
+        let frame = self.frame();
+        let end = frame.base + self.code.routine_at(frame.site).extent as usize;
+        assert!(end <= self.registers.words.len());
+        (self.registers.address_of(0), self.registers.address_of(end))
+    }
+
     /// `None` for the frame that starts the program.
     pub(super) fn caller_of(&self, frame: Frame) -> Option<Frame> {
         let header = &self.registers.words[frame.base.checked_sub(HEADER as usize)?..];

@@ -11,6 +11,9 @@ use crate::trap::{Mistake, Trap, Trapped};
 /// What the budget is charged for each exception that is thrown or being handled.
 const EXCEPTION_BYTES: u64 = 256;
 
+/// How many frames and handlers a search looks at between two looks at the limits.
+const LONG_SEARCH: usize = 1 << 16;
+
 #[derive(Debug)]
 pub(crate) struct Exception {
     /// A pointer to the thrown value, or 0 for a fault that has no object.
@@ -96,18 +99,45 @@ impl<'a> Machine<'a> {
         }))
     }
 
-    /// Finds out, without changing anything, whether a value of this type would be caught.
-    fn search(&self, thrown: Option<u32>) -> Result<(), Unhandled> {
-        for frame in self.frames().filter(|&frame| self.has_handlers(frame)) {
-            for landing in self.landings(frame, thrown) {
-                match landing.action {
-                    Action::Catch { .. } => return Ok(()),
-                    Action::Terminate => return Err(Unhandled::DuringUnwinding),
-                    _ => {}
+    /// Counts a frame and its handlers, and after many, charges for them and looks at the limits.
+    #[inline(always)]
+    fn look_at(&mut self, frame: Frame, looked_at: &mut usize) -> Trapped<()> {
+        *looked_at += 1 + self.code.routine_at(frame.site).handler_cells.len();
+        if *looked_at < LONG_SEARCH {
+            return Ok(());
+        }
+        self.runtime.meter.spend_on_bytes(std::mem::take(looked_at));
+        self.runtime.meter.refuel(0)
+    }
+
+    /// Finds out, without leaving any frame, whether a value of this type would be caught.
+    ///
+    /// A long search is charged, and is given up once a limit is reached.
+    fn search(&mut self, thrown: Option<u32>) -> Result<(), Unhandled> {
+        let (mut next, mut looked_at) = (Some(self.frame()), 0);
+        let found = loop {
+            let Some(frame) = next else {
+                break Err(Unhandled::NoHandler);
+            };
+            if self.look_at(frame, &mut looked_at).is_err() {
+                break Err(Unhandled::NoHandler);
+            }
+            if self.has_handlers(frame) {
+                let stop = self
+                    .landings(frame, thrown)
+                    .find_map(|landing| match landing.action {
+                        Action::Catch { .. } => Some(Ok(())),
+                        Action::Terminate => Some(Err(Unhandled::DuringUnwinding)),
+                        _ => None,
+                    });
+                if let Some(found) = stop {
+                    break found;
                 }
             }
-        }
-        Err(Unhandled::NoHandler)
+            next = self.caller_of(frame);
+        };
+        self.runtime.meter.spend_on_bytes(looked_at);
+        found
     }
 
     pub(super) fn throw_fault(&mut self, mistake: Mistake) {
@@ -178,6 +208,7 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn throw_value(&mut self, object: u64) -> Trapped<()> {
+        self.runtime.meter.spend_on_bytes(self.handled.len());
         if let Some(again) = self
             .handled
             .iter()
@@ -236,6 +267,12 @@ impl<'a> Machine<'a> {
             budget.charge(exception.cost())
         };
         if let Err(reason) = found.and_then(|()| self.even_at_the_limit(record)) {
+            // A limit may be why the search or the allocation gave up.
+            if let Err(trap) = self.runtime.meter.refuel(0)
+                && let Trap::Stop(stop) = *trap
+            {
+                return self.finish(End::Stopped(stop));
+            }
             return self.finish(End::Uncaught(exception, reason));
         }
         self.unwinding.push(Rc::clone(&exception));
@@ -252,8 +289,11 @@ impl<'a> Machine<'a> {
 
     /// Leaves frames until one has a clean-up or a handler for the latest unwinding exception.
     fn unwind(&mut self, exception: Rc<Exception>) {
-        let mut frame = self.frame();
+        let (mut frame, mut looked_at) = (self.frame(), 0);
         let landing = loop {
+            if let Err(trap) = self.look_at(frame, &mut looked_at) {
+                return self.spring(*trap);
+            }
             let landing = self
                 .has_handlers(frame)
                 .then(|| self.landings(frame, exception.ty).next())
@@ -285,7 +325,7 @@ impl<'a> Machine<'a> {
             site: landing.cell,
             ..frame
         });
-        // The search counts as no steps, however long it took.
+        // Ending many locals takes time that no step accounts for.
         self.runtime.meter.end_slice();
     }
 
@@ -298,9 +338,21 @@ impl<'a> Machine<'a> {
             &mut self.runtime.memory,
         );
         memory.site = frame.site;
+        // Only a long list is sorted, so that the usual unwinding allocates nothing.
+        let mut sorted = Vec::new();
+        if let Some(live) =
+            live.filter(|live| live.len() > 64 && sorted.try_reserve_exact(live.len()).is_ok())
+        {
+            sorted.extend_from_slice(live);
+            sorted.sort_unstable();
+        }
+        let lives_on = |local: &u32| match sorted.is_empty() {
+            true => live.is_some_and(|live| live.contains(local)),
+            false => sorted.binary_search(local).is_ok(),
+        };
         for local in 0..routine.locals {
             let pointer = &mut words[routine.pointer_word(local) as usize];
-            if *pointer != 0 && !live.is_some_and(|live| live.contains(&local)) {
+            if *pointer != 0 && !lives_on(&local) {
                 memory.end_local(std::mem::take(pointer));
             }
         }

@@ -8,6 +8,9 @@ const RESERVE: u64 = 512 << 10;
 /// Kept free in the host, for the small allocations that cannot be refused gracefully.
 const HOST_HEADROOM: usize = 8 << 20;
 
+/// Freeing blocks makes the allocator's own records grow, so the headroom grows with what is used.
+const USED_PER_FREEING_BYTE: u64 = 6;
+
 /// The host is asked for its headroom again whenever this much more has been taken.
 const PROBE_INTERVAL: usize = 1 << 20;
 
@@ -85,11 +88,8 @@ impl Budget {
             return allocate();
         }
         let mut probe = Vec::<u8>::new();
-        let headroom = if self.exhausted {
-            HOST_HEADROOM / 2
-        } else {
-            HOST_HEADROOM
-        };
+        let for_freeing = (self.used / USED_PER_FREEING_BYTE) as usize;
+        let headroom = for_freeing + HOST_HEADROOM / if self.exhausted { 2 } else { 1 };
         if probe.try_reserve_exact(headroom).is_err() {
             return false;
         }

@@ -121,8 +121,9 @@ impl Memory {
 
     /// Frees the managed blocks, and the tags of the dead blocks, that nothing reaches.
     ///
-    /// `roots` are all the words outside the simulated memory that may be pointers.
-    pub fn collect(&mut self, roots: impl Iterator<Item = u64>) {
+    /// `roots` are all the words outside the simulated memory that may be pointers. Gives about
+    /// how many bytes the pass looked at.
+    pub fn collect(&mut self, roots: impl Iterator<Item = u64>) -> u64 {
         let cost = self.mark(self.stack.top, roots);
         // The list is built anew from the top, so that tags are reused in rising order.
         let mut first_vacant = NO_LINK;
@@ -150,6 +151,7 @@ impl Memory {
             self.budget.remaining(),
             self.pace.always,
         );
+        cost + sweep_cost
     }
 
     /// Shows `found` each heap block that is not freed and that no global reaches.

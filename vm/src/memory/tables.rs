@@ -86,10 +86,10 @@ impl Table {
         }
     }
 
-    /// The present entries whose serial numbers are above `after`.
+    /// The entries, removed ones too, whose serial numbers are above `after`.
     fn after(&self, after: u64) -> impl Iterator<Item = &Entry> {
         let first = self.entries.partition_point(|entry| entry.serial <= after);
-        self.entries[first..].iter().filter(|entry| entry.present)
+        self.entries[first..].iter()
     }
 }
 
@@ -246,6 +246,15 @@ impl Memory {
         Ok(self.tables.all[self.table_number(handle)?].newest)
     }
 
+    /// How many removed entries lie between the one numbered `after` and the next that is present.
+    pub fn table_gap(&self, handle: u64, after: u64) -> Trapped<usize> {
+        let table = &self.tables.all[self.table_number(handle)?];
+        Ok(table
+            .after(after)
+            .take_while(|entry| !entry.present)
+            .count())
+    }
+
     /// The serial number, key and value of each entry after the one numbered `after`.
     pub fn table_entries(
         &self,
@@ -255,6 +264,7 @@ impl Memory {
         let table = &self.tables.all[self.table_number(handle)?];
         Ok(table
             .after(after)
+            .filter(|entry| entry.present)
             .map(|entry| (entry.serial, entry.key, entry.value)))
     }
 }

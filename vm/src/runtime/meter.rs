@@ -2,10 +2,12 @@
 
 use std::time::Instant;
 
+use epsilon_bytecode::{Function, Module};
+
 use crate::Options;
 use crate::trap::{Stop, Trap, Trapped};
 
-/// How many steps run between two looks at the clock.
+/// How many steps run between two looks at the clock, unless a step can be unusually slow.
 const SLICE: u64 = 4096;
 
 /// Work on this many bytes counts as one step.
@@ -17,16 +19,31 @@ pub(crate) struct Meter {
     fuel: i64,
     granted: u64,
     limit: u64,
+    slice: u64,
     pub deadline: Option<Instant>,
     is_counting: bool,
 }
 
+/// The most values or locals that one call or return handles.
+fn widest_step(module: &Module) -> usize {
+    let widest = |function: &Function| {
+        let calls = function
+            .code
+            .iter()
+            .map(|call| call.operands.len() + call.results.len());
+        calls.fold(function.locals.len(), usize::max)
+    };
+    module.functions.iter().map(widest).max().unwrap_or(0)
+}
+
 impl Meter {
-    pub fn new(options: &Options) -> Self {
+    pub fn new(module: &Module, options: &Options) -> Self {
+        let widest = options.timeout.map_or(0, |_| widest_step(module));
         Self {
             fuel: 0,
             granted: 0,
             limit: options.max_steps.unwrap_or(u64::MAX),
+            slice: (SLICE / (1 + widest / 64) as u64).max(1),
             deadline: options
                 .timeout
                 .and_then(|timeout| Instant::now().checked_add(timeout)),
@@ -73,7 +90,7 @@ impl Meter {
             return Err(Trap::stop(Stop::StepLimit));
         };
         self.check_clock()?;
-        let slice = left.min(SLICE.max(needed.into()));
+        let slice = left.min(self.slice.max(needed.into()));
         (self.granted, self.fuel) = (spent + slice, slice as i64);
         Ok(())
     }

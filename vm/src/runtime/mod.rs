@@ -9,7 +9,7 @@ mod reading;
 mod streams;
 mod strings;
 
-use epsilon_bytecode::{Effect, Fault, Module, Native, arithmetic};
+use epsilon_bytecode::{Effect, Fault, Function, Instruction, Module, Native, arithmetic};
 
 use crate::memory::{Kind, Memory, State};
 use crate::trap::{Trap, Trapped};
@@ -46,12 +46,29 @@ pub(crate) fn can_retry(native: Native) -> bool {
         )
 }
 
+/// About what a module's code takes once it is decoded and translated. The figure does not depend
+/// on how the VM translates, so that a program meets its memory limit at the same point every time.
+fn code_bytes(module: &Module) -> u64 {
+    const FUNCTION: usize = 512;
+    const INSTRUCTION: usize = 256;
+    const FURTHER_VALUE: usize = 96;
+    let function_bytes = |function: &Function| {
+        let further =
+            |call: &Instruction| (call.operands.len() + call.results.len()).saturating_sub(4);
+        let values: usize = function.code.iter().map(further).sum();
+        (FUNCTION + function.code.len() * INSTRUCTION + values * FURTHER_VALUE) as u64
+    };
+    module.functions.iter().map(function_bytes).sum()
+}
+
 impl<'a> Runtime<'a> {
     pub fn new(module: &Module, options: &'a Options, host: &'a mut dyn Host) -> Trapped<Self> {
-        let meter = Meter::new(options);
+        let meter = Meter::new(module, options);
         host.set_deadline(meter.deadline);
+        let mut memory = Memory::new(module, options.max_memory, options.collect_always)?;
+        memory.budget.charge(code_bytes(module))?;
         Ok(Self {
-            memory: Memory::new(module, options.max_memory, options.collect_always)?,
+            memory,
             meter,
             streams: Streams::new(options, host),
             arguments: &options.arguments,
@@ -82,6 +99,9 @@ impl<'a> Runtime<'a> {
     ) -> Trapped<T> {
         let mut text = std::mem::take(&mut self.scratch);
         let result = build(self, &mut text);
+        if result.is_err() {
+            self.meter.spend_on_bytes(text.len());
+        }
         // A large buffer is not kept, since nothing is charged for it.
         if text.capacity() <= 64 << 10 {
             text.clear();
@@ -93,6 +113,26 @@ impl<'a> Runtime<'a> {
     /// Calls a native function with as many arguments as the verifier found it to need.
     #[inline]
     pub fn call(&mut self, native: Native, arguments: &[u64]) -> Trapped<u64> {
+        self.perform(native, arguments)
+            .inspect_err(|trap| self.charge_failure(native, arguments, trap))
+    }
+
+    /// A call that fails may first have read all of each text that it was given.
+    #[cold]
+    #[inline(never)]
+    fn charge_failure(&mut self, native: Native, arguments: &[u64], trap: &Trap) {
+        if matches!(trap, Trap::Stop(_)) || matches!(native, Native::StringAt | Native::Substring) {
+            return;
+        }
+        for &word in arguments {
+            let string = self.memory.string_start(word).map(|_| word as u32);
+            let bytes = string.or_else(|| self.memory.bytes_after(word));
+            self.meter.spend_on_bytes(bytes.unwrap_or(0) as usize);
+        }
+    }
+
+    #[inline(always)]
+    fn perform(&mut self, native: Native, arguments: &[u64]) -> Trapped<u64> {
         use Native::*;
         let argument = |at: usize| arguments.get(at).copied().unwrap_or(0);
         let (a, b) = (argument(0), argument(1));
@@ -150,19 +190,23 @@ impl<'a> Runtime<'a> {
             TableLength => Ok(self.memory.table_length(a)? as u64),
             TableNewest => self.memory.table_newest(a),
             TableNext => {
+                self.charge_for_gap(a, b)?;
                 let next = self.memory.table_entries(a, b)?.next();
                 Ok(next
                     .map(|(serial, ..)| serial)
                     .filter(|&serial| serial <= argument(2))
                     .unwrap_or(0))
             }
-            TableKey => match self.memory.table_entries(a, b.wrapping_sub(1))?.next() {
-                Some((serial, key, _)) if serial == b => Ok(key),
-                _ => Err(Trap::fault(
-                    Fault::KeyNotFound,
-                    format!("no key has the serial number {b}"),
-                )),
-            },
+            TableKey => {
+                self.charge_for_gap(a, b.wrapping_sub(1))?;
+                match self.memory.table_entries(a, b.wrapping_sub(1))?.next() {
+                    Some((serial, key, _)) if serial == b => Ok(key),
+                    _ => Err(Trap::fault(
+                        Fault::KeyNotFound,
+                        format!("no key has the serial number {b}"),
+                    )),
+                }
+            }
 
             Rand => Ok(self.random.next().into()),
             Srand => {
@@ -176,6 +220,14 @@ impl<'a> Runtime<'a> {
                 None => self.c_function(native, [a, b, argument(2), argument(3)]),
             },
         }
+    }
+
+    fn charge_for_gap(&mut self, table: u64, after: u64) -> Trapped<()> {
+        if self.meter.is_counting() {
+            self.meter
+                .spend_on_bytes(8 * self.memory.table_gap(table, after)?);
+        }
+        Ok(())
     }
 
     #[inline]

@@ -95,12 +95,12 @@ impl Runtime<'_> {
                     Native::IndexOf => memmem::find(text, memory.string(b)?),
                     _ => memchr::memchr(b as u8, text),
                 };
-                let matched = if native == Native::IndexOf {
+                let sought = if native == Native::IndexOf {
                     b as u32 as usize
                 } else {
                     0
                 };
-                (position(found), found.map_or(text.len(), |at| at + matched))
+                (position(found), found.unwrap_or(text.len()) + sought)
             }
             Native::ToInt => (
                 number::to_int(text).ok_or_else(|| no_number("an int"))? as u64,

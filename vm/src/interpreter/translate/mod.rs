@@ -9,7 +9,7 @@ mod emit;
 pub(super) mod handlers;
 mod places;
 
-use epsilon_bytecode::{Function, Instruction, Module, Op};
+use epsilon_bytecode::{Function, Instruction, Module, Op, Operand};
 
 use super::classes::Classes;
 use super::code::{Cell, Code, Fields, Origin, Routine};
@@ -83,8 +83,18 @@ fn distance(from: u32, to: u32) -> u32 {
 
 /// Whether a stretch of steps that are counted together ends after this instruction. Those that
 /// the outside world can see end one, so that a step limit cuts off exactly what lies past it.
-fn ends_stretch(instruction: &Instruction) -> bool {
-    !instruction.op.falls_through()
+/// So do those that may work on many bytes, so that a long row of them cannot outrun a limit.
+fn ends_stretch(function: &Function, instruction: &Instruction) -> bool {
+    const MANY_BYTES: u32 = 4096;
+    let is_bulky = match (instruction.op, instruction.operands.last()) {
+        (Op::Copy | Op::Zero, Some(&Operand::Number(size))) => size > MANY_BYTES,
+        (Op::Enter, Some(&Operand::Local(local))) => {
+            function.locals[local as usize].size > MANY_BYTES
+        }
+        (op, _) => matches!(op, Op::New | Op::NewManaged),
+    };
+    is_bulky
+        || !instruction.op.falls_through()
         || instruction.labels().next().is_some()
         || matches!(
             instruction.op,
@@ -128,8 +138,8 @@ impl Emitter<'_> {
                 let charge = open_charge
                     .unwrap_or_else(|| self.push(Form::of(Kind::Charge), Fields::default()));
                 self.fields[charge as usize].a += 1;
-                open_charge =
-                    (!ends_stretch(instruction) && !instrumentation.observe).then_some(charge);
+                open_charge = (!ends_stretch(function, instruction) && !instrumentation.observe)
+                    .then_some(charge);
             }
             if instrumentation.observe {
                 self.push(Form::of(Kind::Pause), Fields::default());
