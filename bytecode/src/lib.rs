@@ -20,7 +20,7 @@ pub use debug::{
     DebugInfo, FunctionDebug, InlinedCall, Location, Named, Position, SourceFile, Variable,
 };
 pub use fault::{Fault, FaultBinding};
-pub use file::{DecodeError, FORMAT_VERSION, MAGIC};
+pub use file::{DecodeError, FORMAT_VERSION, MAGIC, read_file};
 pub use instruction::{Address, Base, Index, Instruction, Operand, Register};
 pub use module::{Action, Class, Constant, Function, Global, Handler, Local, MessageField, Module};
 pub use native::{Effect, Native};
@@ -31,4 +31,14 @@ pub use verify::{MAX_BYTES, MAX_REGISTERS, Place, VerifyError};
 /// A name from a file, made short and harmless enough for an error message.
 fn brief(name: &str) -> String {
     name.escape_debug().take(200).collect()
+}
+
+/// Whether the host would give this much more memory now. Rust aborts when an ordinary allocation
+/// is refused, so work that needs much asks first.
+fn host_has_room(bytes: usize) -> bool {
+    const TRIFLE: usize = 1 << 20;
+    let mut probe = Vec::<u8>::new();
+    let granted = bytes < TRIFLE || probe.try_reserve_exact(bytes).is_ok();
+    std::hint::black_box(&probe);
+    granted
 }

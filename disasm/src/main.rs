@@ -1,7 +1,7 @@
 //! The `epdis` command.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -9,7 +9,7 @@ use anstream::{AutoStream, ColorChoice};
 use clap::Parser;
 use epdis::{Error, Options, View};
 use epsilon_bytecode::notation::printable;
-use epsilon_bytecode::{DecodeError, MAGIC, Module, Op};
+use epsilon_bytecode::{DecodeError, MAX_BYTES, Module, Op, read_file};
 
 const FAILED: u8 = 1;
 const NOT_BYTECODE: u8 = 65;
@@ -118,23 +118,10 @@ fn explanation(name: &str) -> Result<String, Failure> {
     })
 }
 
-/// Reads no further than the first bytes of a file of another type, which may be endless.
-fn read(path: &Path) -> io::Result<Vec<u8>> {
-    let mut file = File::open(path)?;
-    let mut bytes = Vec::new();
-    (&mut file)
-        .take(MAGIC.len() as u64)
-        .read_to_end(&mut bytes)?;
-    if bytes == MAGIC {
-        file.read_to_end(&mut bytes)?;
-    }
-    Ok(bytes)
-}
-
 fn load(path: &Path) -> Result<Module, Failure> {
     let shown = path.display();
-    let bytes =
-        read(path).map_err(|error| (UNREADABLE, format!("cannot read {shown}: {error}")))?;
+    let bytes = File::open(path).and_then(|file| read_file(file, MAX_BYTES));
+    let bytes = bytes.map_err(|error| (UNREADABLE, format!("cannot read {shown}: {error}")))?;
     Module::decode(&bytes).map_err(|error| {
         let is_source = path.extension().is_some_and(|ending| {
             ["eps", "epsilon", "epa"]

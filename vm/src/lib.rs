@@ -15,5 +15,7 @@ mod text;
 mod trap;
 
 pub use host::{CapturingHost, FileHandle, FileMode, Host, SystemHost};
+#[doc(hidden)]
+pub use memory::{Allocator, if_memory_is_refused};
 pub use program::{LoadError, Options, Program};
 pub use report::{Ending, Leak, Outcome, Place, Report, StackEntry};

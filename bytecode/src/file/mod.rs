@@ -7,7 +7,10 @@ mod debug;
 mod tables;
 mod wire;
 
-use crate::{Instruction, Module};
+use std::fs::File;
+use std::io::{self, Read};
+
+use crate::{Instruction, MAX_BYTES, Module, host_has_room};
 use wire::{Reader, Wire, Writer};
 
 /// The first bytes of every bytecode file.
@@ -46,7 +49,7 @@ pub enum DecodeError {
         offset: usize,
         problem: &'static str,
     },
-    #[error("the file is too large to load")]
+    #[error("the file is too large to load in the memory that is allowed")]
     TooLarge,
 }
 
@@ -110,6 +113,20 @@ fn read_section(module: &mut Module, tag: u8, input: &mut Reader) -> Result<(), 
     Ok(())
 }
 
+/// The bytes of a file for [`Module::decode_within`]. The file may be endless, so this stops once
+/// it has shown that it is not bytecode, or that it is longer than `limit`.
+pub fn read_file(mut file: File, limit: u32) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    (&mut file)
+        .take(MAGIC.len() as u64)
+        .read_to_end(&mut bytes)?;
+    if bytes == MAGIC {
+        bytes.try_reserve_exact(file.metadata()?.len().min(u64::from(limit) + 1) as usize)?;
+        file.take(limit.into()).read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
+}
+
 impl Module {
     /// The bytes of the `.epb` file. They decode to an equal module provided that each
     /// instruction has the operands of its opcode, which [`Module::verify`] makes sure of.
@@ -132,13 +149,22 @@ impl Module {
 
     /// Reads an `.epb` file. Nothing may rely on the result before [`Module::verify`] passes.
     pub fn decode(bytes: &[u8]) -> Result<Module, DecodeError> {
+        Self::decode_within(bytes, MAX_BYTES)
+    }
+
+    /// As [`Module::decode`], but the file and the module may each take at most `limit` bytes.
+    pub fn decode_within(bytes: &[u8], limit: u32) -> Result<Module, DecodeError> {
+        let limit = limit as usize;
+        if bytes.len() > limit {
+            return Err(DecodeError::TooLarge);
+        }
         let rest = bytes.strip_prefix(&MAGIC).ok_or(DecodeError::NotBytecode)?;
         let (checksum, checked) = rest.split_first_chunk().ok_or(DecodeError::Damaged)?;
         // The checksum comes first, so that a damaged version is not taken for a newer one.
         if checked.is_empty() || u32::from_le_bytes(*checksum) != crc32fast::hash(checked) {
             return Err(DecodeError::Damaged);
         }
-        let mut input = Reader::new(bytes, CHECKED_FROM);
+        let mut input = Reader::new(bytes, CHECKED_FROM, limit);
         let version: u32 = input.get()?;
         if version > FORMAT_VERSION {
             return Err(DecodeError::NewerVersion(version));
@@ -152,6 +178,10 @@ impl Module {
             input.require(tag > previous, "a section is repeated or out of order")?;
             previous = tag;
             input.section(|input| read_section(&mut module, tag, input))?;
+        }
+        // Whatever reads the module makes tables of its own, in proportion.
+        if !host_has_room(2 * (limit - input.memory_left)) {
+            return Err(DecodeError::TooLarge);
         }
         Ok(module)
     }

@@ -3,9 +3,6 @@
 use super::DecodeError;
 use crate::Position;
 
-/// The most memory that the tables of one decoded module may take.
-const MEMORY_LIMIT: usize = 1 << 30;
-
 /// What the first position of the debug section is relative to.
 const ORIGIN: Position = Position {
     file: 0,
@@ -94,16 +91,17 @@ pub(super) struct Reader<'a> {
     /// The file up to the end of the current section.
     bytes: &'a [u8],
     at: usize,
-    memory_left: usize,
+    /// How much more the decoded tables may take.
+    pub memory_left: usize,
     pub last_position: Position,
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(bytes: &'a [u8], at: usize) -> Self {
+    pub fn new(bytes: &'a [u8], at: usize, memory_left: usize) -> Self {
         Self {
             bytes,
             at,
-            memory_left: MEMORY_LIMIT,
+            memory_left,
             last_position: ORIGIN,
         }
     }

@@ -16,6 +16,9 @@ pub(super) const WORK_LIMIT: usize = 1 << 27;
 const MAX_INSTRUCTIONS: usize = 1 << 23;
 const MAX_HANDLERS: usize = 1 << 18;
 
+/// The most memory that one handler takes for one level of the graph's tree.
+const BYTES_A_LEVEL: usize = 256;
+
 /// What a node does with the current 64 registers, one bit each.
 #[derive(Clone, Copy, Default)]
 struct State {
@@ -60,6 +63,13 @@ impl Analysis {
             return Err(refuse(format!(
                 "it has more than {MAX_INSTRUCTIONS} instructions or {MAX_HANDLERS} handlers"
             )));
+        }
+        // Each handler may add two nodes and some edges for each level of the tree of throw sites.
+        let levels = function.code.len().ilog2() as usize + 1;
+        if !crate::host_has_room(function.handlers.len() * levels * BYTES_A_LEVEL) {
+            return Err(refuse(
+                "it has too many handlers to check in the memory that is allowed".to_owned(),
+            ));
         }
         let Self { graph, liveness } = self;
         graph.build(function);

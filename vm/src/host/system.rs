@@ -98,6 +98,12 @@ impl SystemHost {
         self.before_deadline(move || write(&own))
     }
 
+    /// Writes a report to the standard error, which may be a full pipe too. If even that cannot be
+    /// written, the exit status still tells.
+    pub(crate) fn complain(&mut self, text: String) {
+        let _ = self.before_deadline(move || anstream::stderr().write_all(text.as_bytes()));
+    }
+
     fn file(&self, handle: FileHandle) -> io::Result<Arc<File>> {
         Ok(Arc::clone(
             self.files.get(&handle.0).ok_or(io::ErrorKind::NotFound)?,

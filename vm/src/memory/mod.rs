@@ -12,6 +12,7 @@ mod heap;
 mod mark;
 mod pointer;
 mod raw;
+mod refusal;
 mod stack;
 mod strings;
 mod tables;
@@ -26,6 +27,7 @@ use budget::Budget;
 use heap::{GRANULE, Heap};
 use mark::Pace;
 pub(crate) use pointer::{FIRST_ADDRESS, Tag, moved, nearby};
+pub use refusal::{Allocator, if_memory_is_refused};
 use stack::Stack;
 use tables::Tables;
 
@@ -71,7 +73,8 @@ impl Memory {
                 .map(|global| room(global.size.into()))
                 .sum::<u64>();
         let stack_start = (u64::from(FIRST_ADDRESS) + fixed).next_multiple_of(GRANULE.into());
-        let heap_start = (stack_start + Stack::size_for(module)).next_multiple_of(GRANULE.into());
+        let heap_start =
+            (stack_start + Stack::size_for(module, limit)).next_multiple_of(GRANULE.into());
         if heap_start > LAST_ADDRESS {
             return Err(Trap::out_of_memory());
         }

@@ -31,10 +31,13 @@ pub(crate) struct Stack {
 }
 
 impl Stack {
-    pub(super) fn size_for(module: &Module) -> u64 {
+    pub(super) fn size_for(module: &Module, limit: u64) -> u64 {
         match module.functions.iter().map(Function::frame_size).max() {
             None | Some(0) => 0,
-            Some(largest) => largest + (largest * MOST_CALLS).min(MOST_BYTES) + u64::from(RESERVE),
+            Some(largest) => {
+                let wanted = largest + (largest * MOST_CALLS).min(MOST_BYTES);
+                wanted.min(limit) + u64::from(RESERVE)
+            }
         }
     }
 
