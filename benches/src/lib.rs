@@ -7,6 +7,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
+/// The folder of workloads that nothing is tuned on. They show whether the speed carries over.
+const HELD_OUT: &str = "fresh";
+
 /// One algorithm, written in Epsilon, in Lua and usually in C.
 pub struct Workload {
     pub name: String,
@@ -19,10 +22,12 @@ impl Workload {
     /// Every workload, by name.
     pub fn all() -> Result<Vec<Self>> {
         let mut workloads = Vec::new();
-        for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("workloads"))? {
-            let path = entry?.path();
-            if path.extension().is_some_and(|ending| ending == "eps") {
-                workloads.push(Self::read(path)?);
+        for folder in ["workloads", HELD_OUT] {
+            for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder))? {
+                let path = entry?.path();
+                if path.extension().is_some_and(|ending| ending == "eps") {
+                    workloads.push(Self::read(path)?);
+                }
             }
         }
         workloads.sort_by(|a, b| a.name.cmp(&b.name));
@@ -37,6 +42,12 @@ impl Workload {
             .with_context(|| format!("{name} has no `// result:` comment"))?
             .to_owned();
         Ok(Self { name, result, path })
+    }
+
+    pub fn is_held_out(&self) -> bool {
+        self.path
+            .parent()
+            .is_some_and(|folder| folder.ends_with(HELD_OUT))
     }
 
     /// The version in the language whose files have this ending, if there is one.

@@ -36,11 +36,14 @@ pub fn report(
         "-------------:|".repeat(peers.len())
     )?;
 
-    // Workloads with no C version get a mean of their own, so that a row compares like with like.
-    let (general, lua_only): (Vec<_>, Vec<_>) = workloads
+    // Each group gets a mean of its own, so that a row compares like with like.
+    let (held_out, tuned): (Vec<_>, Vec<_>) = workloads
         .iter()
+        .partition(|workload| workload.is_held_out());
+    let (general, lua_only) = tuned
+        .into_iter()
         .partition(|workload| workload.source("c").is_some());
-    for group in [general, lua_only] {
+    for group in [general, lua_only, held_out] {
         let mut rows = Vec::new();
         for workload in group {
             let (seconds, ratios) = race(bench, workload, peers)?;

@@ -42,7 +42,13 @@ pub(super) const RUNS: &[&[&[Form]]] = &[
     &[GIVE_FLOAT, USE_FLOAT],
     &[GIVE_POINTER, USE_POINTER],
     &[END_STATEMENT, START_STATEMENT],
-    &[END_STATEMENT, COUNT, TEST_COUNT],
+    &[
+        END_STATEMENT,
+        &[op(AddI64, S, I), op(AddI64, S, S)],
+        TEST_FOR,
+    ],
+    &[END_STATEMENT, &[op(AddI64, S, I)], &[op(JumpLe, I, A)]],
+    &[END_STATEMENT, &[op(AddI32, S, I)], TEST_WHILE],
     &[LOAD_FLOAT, &[op(MulF64, F, S)], &[op(AddF64, F, S)]],
     &[COMPARE, &[plain(Kind::Select, A)]],
     &[FIND_METHOD, CALL_METHOD],
@@ -131,8 +137,13 @@ const START_STATEMENT: &[Form] = &[
     Form::of(Kind::Jump),
 ];
 
-const COUNT: &[Form] = &[op(AddI64, S, I), op(AddI64, S, S), op(AddI32, S, I)];
-const TEST_COUNT: &[Form] = &[op(JumpLe, A, S), op(JumpLe, A, I), op(JumpNe, A, S)];
+const TEST_FOR: &[Form] = &[op(JumpLe, A, S), op(JumpLe, A, I)];
+const TEST_WHILE: &[Form] = &[
+    op(JumpNe, A, S),
+    op(JumpLt, A, S),
+    op(JumpLt, A, I),
+    op(JumpLe, A, S),
+];
 
 #[rustfmt::skip]
 const LOAD_FLOAT: &[Form] = &[

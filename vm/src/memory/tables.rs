@@ -75,15 +75,22 @@ impl Tables {
     }
 }
 
+fn fill_index(index: &mut HashTable<u32>, entries: &[Entry]) {
+    let rehash = |&at: &u32| spread(entries[at as usize].hash);
+    for (at, entry) in entries
+        .iter()
+        .enumerate()
+        .filter(|(_, entry)| entry.present)
+    {
+        index.insert_unique(spread(entry.hash), at as u32, rehash);
+    }
+}
+
 impl Table {
     fn drop_removed(&mut self) {
         self.entries.retain(|entry| entry.present);
         self.index.clear();
-        for (at, entry) in self.entries.iter().enumerate() {
-            let rehash = |&at: &u32| spread(self.entries[at as usize].hash);
-            self.index
-                .insert_unique(spread(entry.hash), at as u32, rehash);
-        }
+        fill_index(&mut self.index, &self.entries);
     }
 
     /// The entries, removed ones too, whose serial numbers are above `after`.
@@ -198,12 +205,17 @@ impl Memory {
             *slots += more;
         }
         let rehash = |&at: &u32| spread(entries[at as usize].hash);
-        if index.len() == index.capacity()
-            && !self
+        if index.len() == index.capacity() {
+            // Refilled in the entries' order: growing in place would fetch each at random.
+            let (mut larger, room) = (HashTable::new(), (index.len() * 2).max(3));
+            if !self
                 .budget
-                .with_headroom(index.len() * 12, || index.try_reserve(1, rehash).is_ok())
-        {
-            return Err(Trap::out_of_memory());
+                .with_headroom(room * 6, || larger.try_reserve(room, rehash).is_ok())
+            {
+                return Err(Trap::out_of_memory());
+            }
+            *index = larger;
+            fill_index(index, entries);
         }
         index.insert_unique(spread(hash), entries.len() as u32, rehash);
         *newest += 1;
