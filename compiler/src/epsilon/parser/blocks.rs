@@ -1,32 +1,31 @@
-//! Where blocks start and end, and what to say when they do not match.
+//! Where blocks start and end.
 //!
 //! Indentation means nothing in a correct program, `do` aside. In a broken one it is
 //! the best evidence of which `end` is missing.
 
+use super::Epsilon;
 use super::statements::makes_a_name;
-use super::{Context, Epsilon};
-use crate::diagnostics::{Code, closest};
+use crate::diagnostics::Code;
 use crate::epsilon::kind::Kind::{self, *};
-use crate::source::Span;
 
 #[derive(Default)]
 pub(super) struct Blocks {
-    open: Vec<Open>,
+    pub open: Vec<Open>,
     /// A block that took an `end` indented less than itself, and so may be the one that lacks its own.
-    suspect: Option<Open>,
+    pub suspect: Option<Open>,
     /// Where the last misplaced statement ended, so that a run of them is one mistake.
-    misplaced_run: Option<usize>,
+    pub misplaced_run: Option<usize>,
 }
 
 #[derive(Clone, Copy)]
-struct Open {
-    keyword: Kind,
+pub(super) struct Open {
+    pub keyword: Kind,
     /// The position of the header's first token.
-    first: usize,
+    pub first: usize,
     /// Whether it was opened with `{`, as in C.
-    braced: bool,
+    pub braced: bool,
     /// Whether the blocks inside it did not match, so that it may have been misread.
-    garbled: bool,
+    pub garbled: bool,
 }
 
 /// What the next line is to the innermost block.
@@ -67,7 +66,7 @@ const OPENERS: [Kind; 13] = [
     Enum,
 ];
 
-fn ending_of(keyword: Kind) -> String {
+pub(super) fn ending_of(keyword: Kind) -> String {
     match keyword {
         For => "next".to_owned(),
         Do => "while condition".to_owned(),
@@ -75,7 +74,7 @@ fn ending_of(keyword: Kind) -> String {
     }
 }
 
-fn is_function(keyword: Kind) -> bool {
+pub(super) fn is_function(keyword: Kind) -> bool {
     matches!(keyword, Function | Constructor | Destructor)
 }
 
@@ -310,79 +309,6 @@ impl Epsilon<'_> {
         }
     }
 
-    fn line_span(&self) -> Span {
-        let mut last = self.p.position();
-        while !self.p.kind_at(last + 1).ends_line() {
-            last += 1;
-        }
-        self.p.span().to(self.p.span_at(last))
-    }
-
-    fn stray_boundary(&mut self) {
-        let span = self.line_span();
-        let boundary = self.boundary_at(self.p.position());
-        // One header that was not understood leaves several lines stray.
-        let position = self.p.position();
-        if !self.follows_damaged_header(position) {
-            match boundary {
-                Some(Boundary::Divides(keyword)) => {
-                    let message = format!(
-                        "`{}` belongs inside `{}`, but none is open here",
-                        self.p.text(),
-                        keyword.spelling()
-                    );
-                    self.error(Code::Misplaced, self.p.span(), message)
-                        .help(format!(
-                            "look above for an `{}` that comes too early",
-                            ending_of(keyword)
-                        ));
-                }
-                _ => {
-                    let note = self
-                        .do_plan
-                        .as_ref()
-                        .filter(|_| boundary == Some(Boundary::Ends(While)))
-                        .and_then(|plan| plan.closer_before(position));
-                    let note = note.map(|closer| self.p.span_at(closer));
-                    let error = self.error(
-                        Code::WrongEnd,
-                        span,
-                        "there is no open block for this line to end",
-                    );
-                    match note {
-                        Some(closer) => error
-                            .related(closer, "this `while` was read as the end of a `do`")
-                            .help("to start a loop inside a `do`, indent its `while` deeper than the `do`"),
-                        None => error.help("remove it, or add the line that should start the block"),
-                    };
-                }
-            }
-        }
-        self.garble();
-        self.skip_line();
-    }
-
-    /// Whether the nearest earlier line that is indented no deeper than this one has an error.
-    fn follows_damaged_header(&self, position: usize) -> bool {
-        const REACH: usize = 2_000;
-        if self.errors.diagnostics.is_full() {
-            return true;
-        }
-        let indent = self.indent_at(position);
-        (position.saturating_sub(REACH)..position)
-            .rev()
-            .filter(|&earlier| {
-                self.p.kind_at(earlier) != Newline
-                    && (earlier == 0 || self.p.kind_at(earlier - 1) == Newline)
-            })
-            .find(|&earlier| self.indent_at(earlier) <= indent)
-            .is_some_and(|header| {
-                self.errors
-                    .damage
-                    .touches(self.errors.sources.whole_lines(self.p.span_at(header)))
-            })
-    }
-
     /// The position of the innermost function's header, or outside one the position reached.
     pub(super) fn function_start(&self) -> usize {
         self.blocks
@@ -390,18 +316,6 @@ impl Epsilon<'_> {
             .iter()
             .rfind(|open| is_function(open.keyword))
             .map_or(self.p.position(), |open| open.first)
-    }
-
-    /// Notes that the function being read has blocks that do not match.
-    fn garble(&mut self) {
-        if let Some(function) = self
-            .blocks
-            .open
-            .iter_mut()
-            .rfind(|open| is_function(open.keyword))
-        {
-            function.garbled = true;
-        }
     }
 
     pub(super) fn leave_block(&mut self) {
@@ -430,121 +344,6 @@ impl Epsilon<'_> {
             self.unclosed(open);
         }
         self.leave_block();
-    }
-
-    fn ending(&mut self, open: Open) {
-        let (start, position) = (self.p.open(), self.p.position());
-        if self.boundary_at(position) == Some(Boundary::Ends(open.keyword))
-            && !matches!((self.p.peek(), open.keyword), (End, For | Do))
-        {
-            if self.blocks.suspect.is_none()
-                && self.indent_at(position) < self.indent_at(open.first)
-            {
-                self.blocks.suspect = Some(open);
-            }
-            let keyword = self.p.peek();
-            self.p.bump();
-            match keyword {
-                End => self.p.bump(),
-                Next if self.p.peek().is_name() => self.p.bump_as(Name),
-                _ => {}
-            }
-        } else {
-            if !(open.braced && self.p.at(CloseBrace)) {
-                let (span, right, header) = (
-                    self.line_span(),
-                    ending_of(open.keyword),
-                    self.p.span_at(open.first),
-                );
-                self.error(
-                    Code::WrongEnd,
-                    span,
-                    format!("this `{}` must end with `{right}`", open.keyword.spelling()),
-                )
-                .related(header, "it starts here")
-                .replace_with(&right);
-            }
-            self.skip_line();
-        }
-        self.p.close(start, Ending);
-    }
-
-    fn unclosed(&mut self, open: Open) {
-        let suspect = self
-            .blocks
-            .suspect
-            .take()
-            .filter(|suspect| suspect.keyword == open.keyword && suspect.first > open.first);
-        let Open { keyword, first, .. } = suspect.unwrap_or(open);
-        let (word, right) = (keyword.spelling(), ending_of(keyword));
-        let (header, here) = (self.p.span_at(first), self.p.span());
-        let inner_loop = self
-            .do_plan
-            .as_ref()
-            .filter(|_| keyword == While)
-            .and_then(|plan| plan.do_around(first));
-        let inner_loop = inner_loop.map(|position| self.p.span_at(position));
-        let at_end = self.p.at(EndOfFile);
-        // A `while` that was meant to close its `do` leaves both open, and is one mistake.
-        let explained = keyword == Do && self.blocks.open.iter().any(|open| open.garbled);
-        if !explained {
-            let error = self.line_error(
-                Code::UnclosedBlock,
-                header,
-                format!("this `{word}` has no `{right}`"),
-            );
-            if !at_end && suspect.is_none() {
-                error.related(here, "it must end before this line");
-            }
-            match inner_loop {
-                Some(outer) => error
-                    .related(
-                        outer,
-                        "it is indented deeper than this `do`, so it was read as a new loop",
-                    )
-                    .help(
-                        "to end the `do`, line the `while` up with it; otherwise add `end while`",
-                    ),
-                None => error.help(format!("add `{right}` after its last line")),
-            };
-        }
-        self.garble();
-        if matches!(keyword, Class | Record | Enum) {
-            // What follows has been read as members, so its names are all astray.
-            self.errors.damage.unsound = true;
-        }
-    }
-
-    pub(super) fn misplaced_statement(&mut self, context: Context) {
-        let mut previous = self.p.position();
-        while previous > 0 && self.p.kind_at(previous - 1) == Newline {
-            previous -= 1;
-        }
-        let line = self.line_span();
-        if self.blocks.misplaced_run != Some(previous) {
-            let meant = (self.p.at(Name))
-                .then(|| closest(self.p.text(), Kind::KEYWORDS.iter().copied()))
-                .flatten();
-            let span = self.p.span();
-            let error = self.error(
-                Code::Misplaced,
-                span,
-                "a statement must be inside a function",
-            );
-            match (meant, context) {
-                (Some(keyword), _) => error.did_you_mean(keyword),
-                (None, Context::File) => error.help("only declarations can stand here; put it between `function main()` and `end function`"),
-                (None, _) => error.help("only members can be declared here; move it into a function, such as `main` or a constructor"),
-            };
-        }
-        self.recovering = true;
-        self.errors.damage.add(line);
-        self.errors.damage.unsound = true;
-        let mut end = self.p.position();
-        while !self.p.kind_at(end).ends_line() {
-            end += 1;
-        }
-        self.blocks.misplaced_run = Some(end);
     }
 }
 

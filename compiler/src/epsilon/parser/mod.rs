@@ -6,6 +6,7 @@
 mod blocks;
 mod declarations;
 mod do_while;
+mod endings;
 mod expressions;
 mod habits;
 mod statements;
