@@ -14,6 +14,9 @@ use crate::backend::ir::{BlockId, Cfg, Function, Inst, Kind, Pred, Value};
 const REACH: usize = 32;
 const MOST_EDGES: usize = 3;
 
+/// A value at the end of a block, or the instruction that would give it there.
+type Source = Result<Value, Box<Inst>>;
+
 /// Loops must have preheaders.
 pub(super) fn run(function: &mut Function, cfg: &Cfg, survey: &Survey) {
     let mut carrier = Carrier {
@@ -65,13 +68,13 @@ impl Carrier<'_> {
         }
     }
 
-    /// For each edge, the instruction's value there, or the instruction that would give it.
+    /// Where each edge gets the instruction's value from.
     fn sources(
         &self,
         join: BlockId,
         number: usize,
         may_add: bool,
-    ) -> Option<SmallVec<[Result<Value, Box<Inst>>; 2]>> {
+    ) -> Option<SmallVec<[Source; 2]>> {
         let (earlier, [inst, ..]) = self.function[join].insts.split_at(number) else {
             return None;
         };

@@ -9,7 +9,8 @@ pub(super) fn remove(function: &mut Function) {
         remove_overwritten(&mut block.insts);
         block.insts.retain(|inst| {
             let unused = || !inst.results.iter().any(|reg| needed[reg.index()]);
-            !matches!(inst.kind, Kind::Nop) && !(unused() && inst.is_silent())
+            let dead = matches!(inst.kind, Kind::Nop) || (unused() && inst.is_silent());
+            !dead
         });
         if number > 0 && block.params.iter().any(|reg| !needed[reg.index()]) {
             kept.extend(block.params.iter().map(|reg| (number, needed[reg.index()])));
