@@ -286,6 +286,11 @@ impl Function {
             && (self.is_cell(inst.results[0]) || inst.reads().any(|reg| self.is_cell(reg)))
     }
 
+    /// Whether a fault may come before the instruction instead of after it. A handler sees cells.
+    pub fn is_unnoticed(&self, inst: &Inst) -> bool {
+        matches!(inst.kind, Kind::Nop) || (inst.is_silent() && !self.touches_cell(inst))
+    }
+
     /// Where an exception in the block goes first.
     pub fn landing(&self, block: BlockId) -> Option<BlockId> {
         self.regions[self[block].region?.index()].handler.landing()

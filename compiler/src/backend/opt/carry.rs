@@ -49,7 +49,7 @@ impl Carrier<'_> {
             let inst = &self.function[join].insts[number];
             let may_add = is_loop && (is_first || inst.is_silent());
             let Some(sources) = self.sources(join, number, may_add) else {
-                is_first &= inst.is_silent() || matches!(inst.kind, Kind::Nop);
+                is_first &= self.function.is_unnoticed(inst);
                 continue;
             };
             let result = inst.results[0];

@@ -95,7 +95,7 @@ pub(super) fn run(function: &mut Function, cfg: &Cfg, loops: &Loops, survey: &Su
             }
             let Some(innermost) = innermost else { continue };
             if function.touches_cell(inst) || !hoister.is_invariant(inst, innermost) {
-                is_first &= inst.is_silent();
+                is_first &= function.is_unnoticed(inst);
                 continue;
             }
             let mut left = innermost;
