@@ -10,8 +10,8 @@ use epsilon_bytecode::Module;
 
 use crate::diagnostics::{self, Code, Diagnostics};
 use crate::epsilon::Parsed;
-use crate::names::{NameKind, NameUse};
-use crate::source::{self, FileId, SourceMap};
+use crate::source::{self, SourceMap};
+use crate::stages::Listing;
 use crate::{assembler, backend, limits};
 
 /// How to compile. The default is optimised, with debug data.
@@ -23,10 +23,6 @@ pub struct Options {
     pub debug_info: bool,
     /// Where `link` looks last.
     pub link_folders: Vec<PathBuf>,
-    /// Whether to record what [`Compilation::name_at`] needs.
-    pub record_names: bool,
-    /// Whether to record what [`Compilation::ir`] needs.
-    pub record_ir: bool,
 }
 
 impl Default for Options {
@@ -35,8 +31,6 @@ impl Default for Options {
             optimise: true,
             debug_info: true,
             link_folders: Vec::new(),
-            record_names: false,
-            record_ir: false,
         }
     }
 }
@@ -47,9 +41,6 @@ pub struct Compilation {
     pub module: Option<Module>,
     /// The errors and warnings, in source order.
     pub diagnostics: Vec<Diagnostic>,
-    sources: Arc<SourceMap>,
-    names: Vec<NameUse>,
-    ir: Option<String>,
     /// Kept so that a process about to exit need not free the syntax trees node by node.
     _parsed: Option<Parsed>,
 }
@@ -77,53 +68,16 @@ impl Compilation {
         Compilation {
             module,
             diagnostics: found.into_iter().map(share).collect(),
-            sources,
-            names: Vec::new(),
-            ir: None,
             _parsed: None,
         }
     }
-
-    /// The intermediate code that the module was made from, as text for people to read.
-    /// Needs [`Options::record_ir`].
-    pub fn ir(&self) -> Option<&str> {
-        self.ir.as_deref().filter(|_| self.module.is_some())
-    }
-
-    /// What the name around a byte offset of the main file stands for. Needs [`Options::record_names`].
-    pub fn name_at(&self, offset: usize) -> Option<Declaration<'_>> {
-        let name = self
-            .names
-            .iter()
-            .find(|name| name.span.file == FileId(0) && name.span.range().contains(&offset))?;
-        let position = self.sources.position(name.declared);
-        Some(Declaration {
-            kind: name.kind,
-            description: &name.description,
-            file: self.sources.file(name.declared.file).shown_path(),
-            line: position.line,
-            column: position.column,
-        })
-    }
-}
-
-/// Where a name is declared, and as what.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Declaration<'a> {
-    pub kind: NameKind,
-    /// Its type or signature.
-    pub description: &'a str,
-    pub file: &'a str,
-    pub line: u32,
-    pub column: u32,
 }
 
 /// An error or a warning. It displays as the command line shows it, without colour.
 #[derive(Clone)]
 pub struct Diagnostic {
-    inner: diagnostics::Diagnostic,
-    sources: Arc<SourceMap>,
+    pub(crate) inner: diagnostics::Diagnostic,
+    pub(crate) sources: Arc<SourceMap>,
 }
 
 impl Diagnostic {
@@ -196,7 +150,16 @@ pub fn compile_source(
     text: impl Into<String>,
     options: &Options,
 ) -> Compilation {
-    let (path, text) = (path.as_ref(), text.into());
+    compile_listing(path.as_ref(), text.into(), options, &mut Listing::default())
+}
+
+/// Shows each stage's result to `listing`, and stops when that has what it wants.
+pub(crate) fn compile_listing(
+    path: &Path,
+    text: String,
+    options: &Options,
+    listing: &mut Listing,
+) -> Compilation {
     if path
         .extension()
         .is_some_and(|ending| ending.eq_ignore_ascii_case("epa"))
@@ -204,12 +167,13 @@ pub fn compile_source(
         return assemble(path, text, options);
     }
     // The passes recurse as deeply as the limits allow, which the caller's stack may not.
-    stacker::grow(limits::STACK_BYTES, || compile(path, text, options))
+    stacker::grow(limits::STACK_BYTES, || {
+        compile(path, text, options, listing)
+    })
 }
 
-fn compile(path: &Path, text: String, options: &Options) -> Compilation {
-    let (mut sources, mut diagnostics, mut names) =
-        (SourceMap::default(), Diagnostics::default(), Vec::new());
+fn compile(path: &Path, text: String, options: &Options, listing: &mut Listing) -> Compilation {
+    let (mut sources, mut diagnostics) = (SourceMap::default(), Diagnostics::default());
     let parsed = Parsed::new(
         path,
         text,
@@ -218,27 +182,23 @@ fn compile(path: &Path, text: String, options: &Options) -> Compilation {
         &mut diagnostics,
     );
     let arena = Bump::new();
-    let program = parsed.check(
-        &sources,
-        &arena,
-        &mut diagnostics,
-        options.record_names.then_some(&mut names),
-    );
-    let mut ir = options.record_ir.then(String::new);
-    let module = program.and_then(|program| {
+    parsed.list(listing, &sources);
+    let program = (!listing.is_done())
+        .then(|| parsed.check(&sources, &arena, &mut diagnostics, None))
+        .flatten()
+        .inspect(|program| listing.checked(program, &sources));
+    let module = program.filter(|_| !listing.is_done()).and_then(|program| {
         let options = backend::Options {
             optimise: options.optimise,
             debug: options.debug_info,
         };
-        backend::generate(&program, &sources, options, ir.as_mut())
+        backend::generate(&program, &sources, options, listing.ir())
             .inspect_err(|error| report_too_large(error, &mut diagnostics))
             .ok()
     });
     let mut found = diagnostics.finish();
     parsed.explain(&mut found);
     Compilation {
-        names,
-        ir,
         _parsed: Some(parsed),
         ..Compilation::new(module, found, sources)
     }

@@ -9,13 +9,16 @@
 mod api;
 mod assembler;
 mod backend;
+mod cli;
 mod diagnostics;
 mod epsilon;
 mod limits;
 mod names;
 mod source;
+mod stages;
 mod syntax;
 mod tree;
 
-pub use api::{Compilation, Declaration, Diagnostic, Options, compile_file, compile_source};
-pub use names::NameKind;
+pub use api::{Compilation, Diagnostic, Options, compile_file, compile_source};
+#[doc(hidden)]
+pub use cli::command_line;

@@ -6,8 +6,7 @@ use crate::source::Span;
 
 /// What a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum NameKind {
+pub(crate) enum NameKind {
     Variable,
     Constant,
     Field,

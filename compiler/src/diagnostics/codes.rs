@@ -1,4 +1,5 @@
 //! The table of codes. A code never changes its meaning, and a retired one is not reused.
+//! Each has an entry in [`super::explanations`].
 
 macro_rules! codes {
     ($($id:ident $name:ident)*) => {
@@ -7,6 +8,9 @@ macro_rules! codes {
         pub(crate) enum Code { $($name,)* }
 
         impl Code {
+            #[cfg(test)]
+            pub const ALL: &[Code] = &[$(Code::$name,)*];
+
             pub fn id(self) -> &'static str {
                 match self { $(Code::$name => stringify!($id),)* }
             }

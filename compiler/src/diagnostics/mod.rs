@@ -1,6 +1,7 @@
 //! Errors and warnings: one shape for every stage and every language.
 
 mod codes;
+pub(crate) mod explanations;
 mod render;
 mod suggest;
 

@@ -18,6 +18,7 @@ use bumpalo::Bump;
 use crate::diagnostics::{Diagnostic, Diagnostics};
 use crate::names::NameUse;
 use crate::source::{SourceMap, Span};
+use crate::stages::Listing;
 use crate::tree::Program;
 
 /// A program whose files have been read and parsed.
@@ -44,6 +45,13 @@ impl Parsed {
                 start: 0,
                 end: 0,
             },
+        }
+    }
+
+    pub fn list(&self, listing: &mut Listing, sources: &SourceMap) {
+        // The main file comes after all that it links.
+        if let Some(main) = self.loaded.trees.last() {
+            listing.parsed(main, sources);
         }
     }
 

@@ -59,6 +59,20 @@ impl<K: SyntaxKind> Tree<K> {
             kind,
         }
     }
+
+    /// Every token in order, trivia too.
+    pub fn tokens(&self) -> impl Iterator<Item = Element<'_, K>> {
+        let mut open = vec![self.root().children()];
+        std::iter::from_fn(move || {
+            loop {
+                match open.last_mut()?.next_with_trivia() {
+                    Some(token) if token.is_token() => return Some(token),
+                    Some(node) => open.push(node.children()),
+                    None => drop(open.pop()),
+                }
+            }
+        })
+    }
 }
 
 /// A node or a token, and where it is.
@@ -73,6 +87,10 @@ pub(crate) struct Element<'t, K> {
 impl<'t, K: SyntaxKind> Element<'t, K> {
     pub fn kind(self) -> K {
         self.kind
+    }
+
+    pub fn is_token(self) -> bool {
+        self.green.as_token().is_some()
     }
 
     /// For a token from a macro, the span of the macro's name.
@@ -117,6 +135,11 @@ impl<'t, K: SyntaxKind> Element<'t, K> {
         }
     }
 
+    pub fn children_with_trivia(self) -> impl Iterator<Item = Self> {
+        let mut children = self.children();
+        std::iter::from_fn(move || children.next_with_trivia())
+    }
+
     pub fn child(self, kind: K) -> Option<Self> {
         self.children().find(|child| child.kind == kind)
     }
@@ -155,27 +178,34 @@ pub(crate) struct Children<'t, K> {
     start: u32,
 }
 
+impl<'t, K: SyntaxKind> Children<'t, K> {
+    #[inline(always)]
+    fn next_with_trivia(&mut self) -> Option<Element<'t, K>> {
+        let green = self.rest.as_mut()?.next()?;
+        let (raw, width) = match green {
+            NodeOrToken::Node(node) => (node.kind(), node.text_len()),
+            NodeOrToken::Token(token) => (token.kind(), token.text_len()),
+        };
+        let start = self.start;
+        self.start += u32::from(width);
+        Some(Element {
+            tree: self.tree,
+            green,
+            start,
+            kind: K::from_raw(raw.0),
+        })
+    }
+}
+
 impl<'t, K: SyntaxKind> Iterator for Children<'t, K> {
     type Item = Element<'t, K>;
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            let green = self.rest.as_mut()?.next()?;
-            let (raw, width) = match green {
-                NodeOrToken::Node(node) => (node.kind(), node.text_len()),
-                NodeOrToken::Token(token) => (token.kind(), token.text_len()),
-            };
-            let start = self.start;
-            self.start += u32::from(width);
-            let kind = K::from_raw(raw.0);
-            if !kind.is_trivia() {
-                return Some(Element {
-                    tree: self.tree,
-                    green,
-                    start,
-                    kind,
-                });
+            let child = self.next_with_trivia()?;
+            if !child.kind.is_trivia() {
+                return Some(child);
             }
         }
     }

@@ -4,9 +4,9 @@
 
 use std::path::Path;
 
-fn compile(path: &Path, optimise: bool) -> epsc::Compilation {
+fn compile(path: &Path) -> epsc::Compilation {
     let mut options = epsc::Options::default();
-    (options.optimise, options.debug_info, options.record_ir) = (optimise, false, true);
+    options.debug_info = false;
     let compilation = epsc::compile_file(path, &options).unwrap();
     assert!(
         compilation.diagnostics.is_empty(),
@@ -39,7 +39,7 @@ fn each_pass_gives_its_listing() {
     assert!(!programs().is_empty());
     for path in programs() {
         let mut listing = Vec::new();
-        let module = compile(&path, true).module.unwrap();
+        let module = compile(&path).module.unwrap();
         epdis::write(&module, &epdis::Options::default(), &mut listing).unwrap();
         let listing = String::from_utf8(listing).unwrap();
         assert_snapshot(
@@ -56,18 +56,22 @@ fn the_ir_shows_variables_blocks_and_handlers() {
         .into_iter()
         .find(|path| path.ends_with("handlers.eps"))
         .unwrap();
-    assert_snapshot(&path, "_ir", compile(&path, true).ir().unwrap());
-    assert_snapshot(
-        &path,
-        "_ir_unoptimised",
-        compile(&path, false).ir().unwrap(),
-    );
+    let ir = |level| {
+        let mut epsc = std::process::Command::new(env!("CARGO_BIN_EXE_epsc"));
+        let output = epsc
+            .args(["--emit", "ir", "--strip", level])
+            .arg(&path)
+            .output();
+        String::from_utf8(output.unwrap().stdout).unwrap()
+    };
+    assert_snapshot(&path, "_ir", &ir("-O1"));
+    assert_snapshot(&path, "_ir_unoptimised", &ir("-O0"));
 }
 
 #[test]
 fn the_same_source_gives_the_same_bytes() {
     for path in programs() {
-        let bytes = || compile(&path, true).module.unwrap().encode();
+        let bytes = || compile(&path).module.unwrap().encode();
         assert_eq!(bytes(), bytes());
     }
 }

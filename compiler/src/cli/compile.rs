@@ -1,0 +1,106 @@
+//! The commands that compile a program.
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::ExitCode;
+
+use epsilon_bytecode::Module;
+use epvm::cli::RunArgs;
+
+use super::{Failed, Flags, files};
+use crate::stages::{Listing, Stage};
+use crate::{Options, api, source};
+
+pub(super) fn run(arguments: &[OsString], flags: &Flags, limits: &RunArgs) -> ExitCode {
+    let loaded = module(Path::new(&arguments[0]), &flags.options(), flags).and_then(|module| {
+        epvm::Program::from_module(module).map_err(|error| {
+            let message = format!("the VM refuses the compiled program: {error}");
+            flags.message_format.fail(message)
+        })
+    });
+    match loaded {
+        Ok(program) => epvm::cli::run(&program, limits, arguments),
+        Err(Failed(message)) => epvm::cli::report_unstarted(limits, "compile-error", 1, &message),
+    }
+}
+
+pub(super) fn check(file: &Path, flags: &Flags) -> Result<(), Failed> {
+    let options = Options {
+        optimise: false,
+        ..flags.options()
+    };
+    module(file, &options, flags).map(drop)
+}
+
+pub(super) fn build(
+    file: &Path,
+    output: Option<&Path>,
+    options: &Options,
+    flags: &Flags,
+) -> Result<(), Failed> {
+    let bytes = module(file, options, flags)?.encode();
+    write(
+        file,
+        output.unwrap_or(&file.with_extension("epb")),
+        &bytes,
+        flags,
+    )
+}
+
+/// Prints a stage's result. Tokens and syntax trees are shown even if they hold errors.
+pub(super) fn emit(
+    file: &Path,
+    stage: Stage,
+    output: Option<&Path>,
+    options: &Options,
+    flags: &Flags,
+) -> Result<(), Failed> {
+    let mut listing = Listing::of(stage);
+    let compiled = compile(file, options, &mut listing, flags);
+    match (listing.finish(), output) {
+        (Some(text), Some(output)) => write(file, output, text.as_bytes(), flags)?,
+        (Some(text), None) => files::print(&text)?,
+        (None, _) if compiled.is_ok() => {
+            let message =
+                "assembly text goes through none of these stages; list its bytecode with `epdis`";
+            return Err(flags.message_format.fail(message));
+        }
+        (None, _) => {}
+    }
+    compiled.map(drop)
+}
+
+fn write(file: &Path, output: &Path, bytes: &[u8], flags: &Flags) -> Result<(), Failed> {
+    let (shown, messages) = (output.display(), flags.message_format);
+    if output
+        .canonicalize()
+        .is_ok_and(|output| file.canonicalize().is_ok_and(|file| file == output))
+    {
+        return Err(messages.fail(format!(
+            "`{shown}` is the source file; choose another output with `-o`"
+        )));
+    }
+    files::write_atomically(output, bytes)
+        .map_err(|error| messages.fail(format!("cannot write `{shown}`: {error}")))
+}
+
+fn module(file: &Path, options: &Options, flags: &Flags) -> Result<Module, Failed> {
+    compile(file, options, &mut Listing::default(), flags)?.ok_or(Failed(String::new()))
+}
+
+/// Compiles `file`, and prints its errors and warnings. There is no module if `listing` stops it.
+fn compile(
+    file: &Path,
+    options: &Options,
+    listing: &mut Listing,
+    flags: &Flags,
+) -> Result<Option<Module>, Failed> {
+    let messages = flags.message_format;
+    let text = source::read(file).map_err(|error| messages.unreadable(file, &error))?;
+    let mut compiled = api::compile_listing(file, text, options, listing);
+    let verdict = messages.report(&compiled.diagnostics, flags.deny_warnings);
+    let module = compiled.module.take();
+    // Freeing the rest would take a tenth of the time, and exiting does it at once.
+    std::mem::forget(compiled);
+    verdict.map(|()| module)
+}

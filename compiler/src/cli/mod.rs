@@ -1,0 +1,128 @@
+//! The command line of `epsc`.
+
+mod compile;
+mod explain;
+mod files;
+mod messages;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+use epvm::cli::RunArgs;
+
+use crate::Options;
+use crate::stages::Stage;
+use messages::MessageFormat;
+
+/// Compiles an Epsilon program to bytecode, which `epvm` runs.
+#[derive(Parser)]
+#[command(
+    name = "epsc",
+    version,
+    arg_required_else_help = true,
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    after_help = "Exit status: 0 on success, 1 for errors in the program or an unreadable file, 2 for wrong usage.\nOnce the program is compiled, `epsc run` exits as `epvm` does."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// The program's main source file
+    #[arg(required = true)]
+    file: Option<PathBuf>,
+    /// Where to write the bytecode [default: FILE with the ending .epb]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    flags: Flags,
+    /// Leave out lines, variable names and source text
+    #[arg(long)]
+    strip: bool,
+    /// Stop after a stage of the compiler, and print what it made (to OUT, if given)
+    #[arg(long, value_name = "STAGE")]
+    emit: Option<Stage>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Compile and run, and leave no file behind
+    Run {
+        #[command(flatten)]
+        flags: Flags,
+        #[command(flatten)]
+        run: RunArgs,
+        /// The program's main source file, then its own arguments
+        #[arg(value_names = ["FILE", "ARGS"], num_args = 1.., required = true, trailing_var_arg = true)]
+        program: Vec<OsString>,
+    },
+    /// Report errors and warnings, and write nothing
+    Check {
+        /// The program's main source file
+        file: PathBuf,
+        #[command(flatten)]
+        flags: Flags,
+    },
+    /// Explain an error or a warning, with a wrong and a right example
+    Explain {
+        /// A code such as E0201 [default: list them all]
+        code: Option<String>,
+    },
+}
+
+/// What every command that compiles takes.
+#[derive(Args)]
+struct Flags {
+    /// Optimisation: -O0 turns it off
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = clap::value_parser!(u8).range(0..=3))]
+    level: u8,
+    /// Also look for linked files in DIR
+    #[arg(short = 'I', value_name = "DIR")]
+    link_folders: Vec<PathBuf>,
+    /// How to print errors and warnings
+    #[arg(long, value_name = "FORMAT", default_value = "full")]
+    message_format: MessageFormat,
+    /// Fail if there is a warning
+    #[arg(long)]
+    deny_warnings: bool,
+}
+
+impl Flags {
+    fn options(&self) -> Options {
+        Options {
+            optimise: self.level > 0,
+            link_folders: self.link_folders.clone(),
+            ..Options::default()
+        }
+    }
+}
+
+/// A failure that has been reported, as one line.
+struct Failed(String);
+
+/// Does what the process's arguments say. It is public for the `epsc` program alone.
+pub fn command_line() -> ExitCode {
+    let cli = Cli::parse();
+    let outcome = match cli.command {
+        Some(Command::Run {
+            flags,
+            run,
+            program,
+        }) => return compile::run(&program, &flags, &run),
+        Some(Command::Check { file, flags }) => compile::check(&file, &flags),
+        Some(Command::Explain { code }) => explain::explain(code.as_deref()),
+        None => {
+            let (file, output) = (cli.file.unwrap_or_default(), cli.output.as_deref());
+            let options = Options {
+                debug_info: !cli.strip,
+                ..cli.flags.options()
+            };
+            match cli.emit {
+                Some(stage) => compile::emit(&file, stage, output, &options, &cli.flags),
+                None => compile::build(&file, output, &options, &cli.flags),
+            }
+        }
+    };
+    outcome.map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}
