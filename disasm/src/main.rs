@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anstream::{AutoStream, ColorChoice};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use epdis::{Error, Options, View};
 use epsilon_bytecode::notation::printable;
 use epsilon_bytecode::{DecodeError, MAX_BYTES, Module, Op, read_file};
@@ -19,7 +19,14 @@ const UNREADABLE: u8 = 66;
 #[derive(Parser)]
 #[command(
     version,
+    arg_required_else_help = true,
     after_help = "\
+Examples:
+  epdis hello.epb
+  epdis --function main --bytes hello.epb
+  epdis --layout shapes.epb
+  epdis --explain load.i32
+
 Exit status: 0; 1 for an unknown function or opcode, or output that cannot be written;
 2 for a wrong command line; 65 for a file that is not valid bytecode; 66 for an unreadable one."
 )]
@@ -51,13 +58,19 @@ struct Arguments {
     /// When to use colour
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     color: clap::ColorChoice,
+    #[command(flatten)]
+    usage: epsilon_usage::Usage,
 }
 
 /// An exit status and its message.
 type Failure = (u8, String);
 
 fn main() -> ExitCode {
-    let Err((status, message)) = run(Arguments::parse()) else {
+    let arguments = Arguments::parse();
+    if let Some(status) = arguments.usage.print(Arguments::command) {
+        return status;
+    }
+    let Err((status, message)) = run(arguments) else {
         return ExitCode::SUCCESS;
     };
     // There is nowhere left to report a failure to write this.
@@ -124,7 +137,7 @@ fn load(path: &Path) -> Result<Module, Failure> {
     let bytes = bytes.map_err(|error| (UNREADABLE, format!("cannot read {shown}: {error}")))?;
     Module::decode(&bytes).map_err(|error| {
         let is_source = path.extension().is_some_and(|ending| {
-            ["eps", "epsilon", "epa"]
+            ["eps", "epsilon", "epa", "dice", "expl", "evo"]
                 .iter()
                 .any(|known| ending.eq_ignore_ascii_case(known))
         });
