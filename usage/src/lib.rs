@@ -34,14 +34,16 @@ impl Usage {
             None if self.man => man_page(command(), &mut text),
             None => return None,
         };
-        Some(match rendered.and_then(|()| io::stdout().write_all(&text)) {
-            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-                // If even this cannot be written, the exit status still tells.
-                let _ = writeln!(io::stderr(), "error: cannot write the output: {error}");
-                ExitCode::FAILURE
-            }
-            _ => ExitCode::SUCCESS,
-        })
+        Some(
+            match rendered.and_then(|()| io::stdout().write_all(&text)) {
+                Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                    // If even this cannot be written, the exit status still tells.
+                    let _ = writeln!(io::stderr(), "error: cannot write the output: {error}");
+                    ExitCode::FAILURE
+                }
+                _ => ExitCode::SUCCESS,
+            },
+        )
     }
 }
 
@@ -60,11 +62,24 @@ fn man_page(mut command: Command, out: &mut Vec<u8>) -> io::Result<()> {
         section.render_synopsis_section(&mut part)?;
         section.render_description_section(&mut part)?;
         section.render_options_section(&mut part)?;
-        writeln!(out, ".SH \"{} {}\"", command.get_name().to_uppercase(), subcommand.get_name().to_uppercase())?;
-        out.write_all(String::from_utf8_lossy(&part).replace("\n.SH ", "\n.SS ").as_bytes())?;
+        writeln!(
+            out,
+            ".SH \"{} {}\"",
+            command.get_name().to_uppercase(),
+            subcommand.get_name().to_uppercase()
+        )?;
+        out.write_all(
+            String::from_utf8_lossy(&part)
+                .replace("\n.SH ", "\n.SS ")
+                .as_bytes(),
+        )?;
     }
     let mut examples = Vec::new();
     page.render_extra_section(&mut examples)?;
     // Left unfilled, so that each example keeps its own line.
-    out.write_all(String::from_utf8_lossy(&examples).replace(".SH EXTRA\n", ".SH NOTES\n.nf\n").as_bytes())
+    out.write_all(
+        String::from_utf8_lossy(&examples)
+            .replace(".SH EXTRA\n", ".SH NOTES\n.nf\n")
+            .as_bytes(),
+    )
 }

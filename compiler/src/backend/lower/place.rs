@@ -7,11 +7,13 @@ use super::Lowerer;
 use crate::backend::ir::{Address, Kind, Mode, Reg, Storage, Value};
 use crate::backend::unit::access_ops;
 use crate::source::Span;
-use crate::tree::{Expr, LocalId, Place, PlaceKind, Scalar, TypeId, TypeKind};
+use crate::tree::{Expr, ExprKind, LocalId, Place, PlaceKind, Scalar, TypeId, TypeKind};
 
 /// A place in memory whose operands are evaluated, but of which nothing is checked yet.
 pub(super) struct Path {
     base: Value,
+    /// The class that the object at `base` must be of, and no subclass.
+    exactly: Option<(TypeId, Span)>,
     indices: SmallVec<[Index; 2]>,
     offset: i32,
     span: Span,
@@ -70,6 +72,21 @@ impl<'a> Lowerer<'a, '_> {
         let base = match place.kind {
             PlaceKind::Local(local) => self.local_base(local),
             PlaceKind::Global(global) => self.unit.global_base(global),
+            PlaceKind::Deref(&Expr {
+                kind:
+                    ExprKind::CheckClass {
+                        pointer,
+                        class,
+                        exact: true,
+                    },
+                span,
+                ..
+            }) => {
+                return Path {
+                    exactly: Some((class, span)),
+                    ..Path::at(self.scalar(pointer), place.span)
+                };
+            }
             PlaceKind::Deref(pointer) => self.scalar(pointer),
             PlaceKind::Temporary(value) => self.temporary(value).base,
             PlaceKind::Offset { pointer, index } => {
@@ -109,6 +126,10 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn resolve(&mut self, path: &Path) -> Address {
         /// Leaves room in the offset for the fields of any type.
         const FOLDED_OFFSETS: std::ops::Range<i32> = -(1 << 30)..1 << 30;
+        if let Some((class, span)) = path.exactly {
+            self.span = span;
+            self.emit(Kind::Check(Op::CheckExact, class), &[], &[path.base]);
+        }
         let mut address = Address::at(path.base, path.offset);
         for index in &path.indices {
             let mut next = Address {
@@ -313,16 +334,19 @@ impl<'a> Lowerer<'a, '_> {
 impl Path {
     /// Whether resolving it can fault, before any access.
     pub(super) fn checks_early(&self) -> bool {
-        self.indices
-            .iter()
-            .rev()
-            .skip(1)
-            .any(|index| index.limit != 0)
+        self.exactly.is_some()
+            || self
+                .indices
+                .iter()
+                .rev()
+                .skip(1)
+                .any(|index| index.limit != 0)
     }
 
     fn at(base: Value, span: Span) -> Path {
         Path {
             base,
+            exactly: None,
             indices: SmallVec::new(),
             offset: 0,
             span,
