@@ -206,8 +206,7 @@ fn compile(path: &Path, text: String, options: &Options, listing: &mut Listing) 
 
 fn assemble(path: &Path, text: String, options: &Options) -> Compilation {
     let (mut sources, mut diagnostics) = (SourceMap::default(), Diagnostics::default());
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let file = sources.add(name.into_owned(), path.display().to_string(), text);
+    let file = sources.add(source::file_name(path), path.display().to_string(), text);
     let module = assembler::assemble(&sources, file, options.debug_info, &mut diagnostics);
     Compilation::new(module, diagnostics.finish(), sources)
 }

@@ -14,6 +14,7 @@ mod diagnostics;
 mod epsilon;
 mod limits;
 mod names;
+mod overloads;
 mod source;
 mod stages;
 mod syntax;

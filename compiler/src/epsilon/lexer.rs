@@ -9,6 +9,7 @@ use crate::diagnostics::Code;
 use crate::limits;
 use crate::source::{FileId, Span};
 use crate::syntax::Token;
+use crate::syntax::wording;
 
 /// The tokens of `text` from the offset `from` on, without spaces. Nothing is reported: see [`validate`].
 pub(super) fn tokens(text: &str, from: u32) -> impl Iterator<Item = Token<Kind>> {
@@ -255,33 +256,11 @@ fn valid_quoted(kind: Kind, text: &str, span: Span, errors: &mut SyntaxErrors) -
 
 fn stray(text: &str, span: Span, errors: &mut SyntaxErrors) {
     let letter = text.chars().next().unwrap_or_default();
-    let shown =
-        if letter.is_ascii_graphic() || letter.is_alphanumeric() || lookalike(letter).is_some() {
-            format!("`{letter}`")
-        } else {
-            format!("U+{:04X}", letter as u32)
-        };
-    let error = errors.error(
-        Code::StrayCharacter,
-        span,
-        format!("the character {shown} means nothing in Epsilon"),
-    );
-    match lookalike(letter) {
-        Some(meant) => error.fix(format!("type `{meant}` instead"), span, meant),
-        None if letter == '\\' => {
-            error.help("to continue a statement on the next line, end this one with ` _`")
-        }
-        None => error.help("remove it, or put it inside quotes"),
-    };
-}
-
-fn lookalike(letter: char) -> Option<&'static str> {
-    Some(match letter {
-        '\u{2010}'..='\u{2015}' | '\u{2212}' => "-",
-        '≤' => "<=",
-        '≥' => ">=",
-        '≠' => "!=",
-        '→' => "->",
-        _ => return None,
-    })
+    let message = wording::stray(letter, "Epsilon");
+    let error = errors.error(Code::StrayCharacter, span, message);
+    if letter == '\\' {
+        error.help("to continue a statement on the next line, end this one with ` _`");
+    } else {
+        wording::advise_on_stray(error, letter);
+    }
 }

@@ -41,10 +41,9 @@ pub(super) fn load(
         seen: FxHashSet::default(),
         depth: 0,
         needed: Default::default(),
-        bytes: 0,
     };
     loader.seen.extend(path.canonicalize());
-    loader.file(path, &file_name(path), text);
+    loader.file(path, &source::file_name(path), text);
     for (source, _) in library::SOURCES
         .iter()
         .zip(loader.needed)
@@ -82,13 +81,6 @@ fn load_library(
     )
 }
 
-fn file_name(path: &Path) -> String {
-    path.file_name()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned()
-}
-
 struct Loader<'a> {
     sources: &'a mut SourceMap,
     diagnostics: &'a mut Diagnostics,
@@ -98,7 +90,6 @@ struct Loader<'a> {
     depth: usize,
     /// Which of the library's files the program's names call for.
     needed: [bool; library::SOURCES.len()],
-    bytes: u64,
 }
 
 /// The file whose directives are being read.
@@ -132,30 +123,14 @@ impl Loader<'_> {
         (&mut self.loaded.defines, errors)
     }
 
-    fn file(&mut self, path: &Path, name: &str, mut text: String) {
-        self.bytes += text.len() as u64;
-        let too_large = self.bytes > limits::SOURCE_BYTES;
-        if too_large {
-            text.clear();
-        }
-        let file = self
-            .sources
-            .add(name.to_owned(), path.display().to_string(), text);
-        if too_large {
-            let message = format!(
-                "the program's source is larger than {} MiB",
-                limits::SOURCE_BYTES >> 20
-            );
-            self.errors().fatal(
-                Code::LimitExceeded,
-                Span {
-                    file,
-                    start: 0,
-                    end: 0,
-                },
-                message,
-            );
-        }
+    fn file(&mut self, path: &Path, name: &str, text: String) {
+        let file = match self.sources.add_within_limit(name, path, text) {
+            Ok(file) => file,
+            Err((span, message)) => {
+                self.errors().fatal(Code::LimitExceeded, span, message);
+                span.file
+            }
+        };
 
         let mut tokens = self.preprocess(Origin { file, path });
         newlines::join_bracketed(&mut tokens);
@@ -431,10 +406,7 @@ impl Loader<'_> {
     }
 
     fn linked_file(&mut self, path: &Path, written: &str, target: Span, origin: Origin) {
-        if !self
-            .seen
-            .insert(path.canonicalize().unwrap_or_else(|_| path.to_owned()))
-        {
+        if !self.seen.insert(source::identity(path)) {
             return;
         }
         if self.depth == limits::LINK_DEPTH {
@@ -447,14 +419,7 @@ impl Loader<'_> {
         }
         match source::read(path) {
             Ok(text) => {
-                let folder_of =
-                    |name: &str| name[..name.rfind('/').map_or(0, |slash| slash + 1)].to_owned();
-                let mut name = file_name(path);
-                if Path::new(written).is_relative() {
-                    name = folder_of(self.sources.file(origin.file).name())
-                        + &folder_of(written)
-                        + &name;
-                }
+                let name = self.sources.name_beside(origin.file, written, path);
                 self.depth += 1;
                 self.file(path, &name, text);
                 self.depth -= 1;

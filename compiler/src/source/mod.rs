@@ -2,12 +2,14 @@
 
 mod decode;
 mod lines;
+mod paths;
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
 pub(crate) use decode::read;
 use lines::LineIndex;
+pub(crate) use paths::{file_name, identity};
 
 /// A file of a [`SourceMap`]. Files are numbered from 0 in the order they were added.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -113,6 +115,8 @@ impl SourceFile {
 #[derive(Debug, Default)]
 pub(crate) struct SourceMap {
     files: Vec<SourceFile>,
+    /// How much text counts against [`crate::limits::SOURCE_BYTES`].
+    bytes: u64,
 }
 
 impl SourceMap {

@@ -4,6 +4,7 @@ mod builder;
 mod parser;
 pub(crate) mod pratt;
 mod tree;
+pub(crate) mod wording;
 
 use std::fmt::Debug;
 use std::hash::Hash;

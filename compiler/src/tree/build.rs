@@ -208,6 +208,41 @@ impl<'a> Builder<'a> {
         self.call(Callee::Native(native), arguments, ty, span)
     }
 
+    /// Adds 1 to a number, computing in the type `wide`. Has the old value.
+    pub fn increment(self, types: &Types, place: &'a Place<'a>, wide: TypeId) -> Expr<'a> {
+        let (ty, span) = (place.ty, place.span);
+        let current = self.convert(
+            types,
+            Expr {
+                kind: ExprKind::Current,
+                ty,
+                span,
+            },
+            wide,
+        );
+        let one = self.convert(types, Expr::integer(1, TypeId::INT, span), wide);
+        let sum = self.binary(types, BinaryOp::Add, current, one, span);
+        let value = self.boxed(self.convert(types, sum, ty));
+        Expr {
+            kind: ExprKind::Update {
+                place,
+                value,
+                gives_old: true,
+            },
+            ty,
+            span,
+        }
+    }
+
+    /// A step that starts a count in an `int`, and an expression that then gives 0, 1, 2 and so on.
+    pub fn counter(self, types: &Types, place: &'a Place<'a>) -> (Expr<'a>, Expr<'a>) {
+        let zero = Expr::integer(0, TypeId::INT, place.span);
+        (
+            self.store(place, zero),
+            self.increment(types, place, TypeId::INT),
+        )
+    }
+
     /// The result has the left operand's type.
     pub fn binary(
         self,

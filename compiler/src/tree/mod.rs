@@ -15,6 +15,8 @@
 
 mod build;
 mod expression;
+mod flow;
+mod locals;
 mod operators;
 mod statement;
 mod types;
@@ -25,9 +27,11 @@ use smallvec::SmallVec;
 use crate::source::Span;
 pub(crate) use build::Builder;
 pub(crate) use expression::{Callee, Expr, ExprKind, Place, PlaceKind};
+pub(crate) use flow::can_complete;
+pub(crate) use locals::Locals;
 pub(crate) use operators::{BinaryOp, Relation, Scalar, conversion};
 pub(crate) use statement::{Block, Case, Catch, CountedLoop, Stmt, StmtKind};
-pub(crate) use types::{Class, TypeId, TypeKind, Types};
+pub(crate) use types::{BadParent, Class, TypeId, TypeKind, Types};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct FunctionId(pub u32);

@@ -79,12 +79,20 @@ pub(crate) struct Class {
     pub vtable: Vec<FunctionId>,
 }
 
+/// Why a class cannot extend another.
+pub(crate) enum BadParent {
+    Circular,
+    TooDeep,
+}
+
 /// How a language writes a type.
 pub(crate) type Spelling = fn(&Types, TypeId) -> String;
 
 pub(crate) struct Types {
     all: Vec<Type>,
     derived: FxHashMap<TypeKind, TypeId>,
+    /// For a class that is extended, how many generations there are below it.
+    heights: FxHashMap<TypeId, usize>,
     spelling: Spelling,
 }
 
@@ -107,6 +115,7 @@ impl Types {
         let mut types = Types {
             all: Vec::new(),
             derived: FxHashMap::default(),
+            heights: FxHashMap::default(),
             spelling,
         };
         // In the order of the constants of `TypeId`.
@@ -245,6 +254,31 @@ impl Types {
     /// The class itself, then its parent, and so on.
     pub fn ancestry(&self, class: TypeId) -> impl Iterator<Item = TypeId> + '_ {
         std::iter::successors(Some(class), |&class| self.parent(class))
+    }
+
+    /// How many steps up from `class` its `ancestor` is.
+    pub fn distance(&self, class: TypeId, ancestor: TypeId) -> Option<usize> {
+        self.ancestry(class).position(|it| it == ancestor)
+    }
+
+    /// Gives a class its parent, and both a class id. Neither may be laid out yet.
+    pub fn extend(&mut self, class: TypeId, parent: TypeId) -> Result<(), BadParent> {
+        let ancestors: Vec<TypeId> = self.ancestry(parent).collect();
+        let height = self.heights.get(&class).copied().unwrap_or(0);
+        if ancestors.contains(&class) {
+            return Err(BadParent::Circular);
+        }
+        if height + ancestors.len() >= crate::limits::NESTING as usize {
+            return Err(BadParent::TooDeep);
+        }
+        for (ancestor, steps) in ancestors.into_iter().zip(1..) {
+            let known = self.heights.entry(ancestor).or_insert(0);
+            *known = (height + steps).max(*known);
+        }
+        self[parent].class.get_or_insert_default().has_id = true;
+        let info = self[class].class.get_or_insert_default();
+        (info.parent, info.has_id) = (Some(parent), true);
+        Ok(())
     }
 
     /// What a pointer, reference or sequence points to.

@@ -4,12 +4,12 @@ use super::builtins::library_function;
 use super::members::Receiver;
 use super::model::*;
 use super::operand::{Operand, Operands};
-use super::overloads::Choice;
 use super::{Checker, Node, items};
 use crate::diagnostics::{Code, closest};
 use crate::epsilon::kind::Kind;
 use crate::epsilon::library;
 use crate::names::Symbol;
+use crate::overloads::Choice;
 use crate::source::Span;
 use crate::tree::{Callee, Expr, FunctionId, PlaceKind, TypeId};
 

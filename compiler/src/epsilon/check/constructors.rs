@@ -190,6 +190,7 @@ impl<'a> Checker<'a> {
         let locals = self
             .body
             .locals
+            .0
             .iter()
             .zip(0..)
             .filter(|(local, _)| self.types.has_destructor(local.ty));

@@ -18,7 +18,7 @@ impl<'a> Checker<'a> {
         match (self.types.target(from)?, self.types.target(to)?) {
             _ if from == to => Some(0),
             (TypeId::VOID, _) | (_, TypeId::VOID) => Some(VOID_DISTANCE),
-            (from, to) => self.distance(from, to),
+            (from, to) => self.types.distance(from, to),
         }
     }
 
@@ -112,7 +112,7 @@ impl<'a> Checker<'a> {
         if class(self, from).is_some_and(|class| self.lacks_ancestor(class)) {
             return;
         }
-        if self.is_class(from) && self.distance(from, to).is_some() {
+        if self.is_class(from) && self.types.distance(from, to).is_some() {
             let base = self.types.spell(to);
             self.error(Code::Slicing, span, format!("a {found} cannot be copied into a {wanted}: the rest of it would be lost"))
                 .help(format!("use a pointer, which can point to any subclass: `{base} #p = @object`, or `{base} #p = new ...`"));
@@ -281,8 +281,8 @@ impl<'a> Checker<'a> {
     /// A cast to a subclass is checked, and lets `NULL` pass.
     fn cast_pointer(&mut self, pointer: Expr<'a>, to: TypeId) -> Expr<'a> {
         let targets = self.types.target(to).zip(self.types.target(pointer.ty));
-        let Some((subclass, _)) =
-            targets.filter(|&(to, from)| self.distance(to, from).is_some_and(|steps| steps > 0))
+        let Some((subclass, _)) = targets
+            .filter(|&(to, from)| self.types.distance(to, from).is_some_and(|steps| steps > 0))
         else {
             return self.make.convert(&self.types, pointer, to);
         };

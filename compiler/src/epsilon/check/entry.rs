@@ -7,8 +7,8 @@ use super::model::*;
 use crate::diagnostics::Code;
 use crate::source::{FileId, Span};
 use crate::tree::{
-    BinaryOp, Block, Callee, Case, Expr, ExprKind, FunctionId, Place, PlaceKind, Relation, Stmt,
-    StmtKind, TypeId, Variable,
+    Block, Callee, Case, Expr, ExprKind, FunctionId, Place, PlaceKind, Relation, Stmt, StmtKind,
+    TypeId, Variable,
 };
 
 #[derive(Default)]
@@ -254,26 +254,9 @@ impl<'a> Checker<'a> {
         ]
     }
 
-    /// A step that starts a count, and an expression that then gives 0, 1, 2 and so on.
     pub(super) fn counter(&mut self, span: Span) -> (Expr<'a>, Expr<'a>) {
         let place = self.temporary(TypeId::INT, span);
-        let number = |value| Expr::integer(value, TypeId::INT, span);
-        let value = self.make.binary(
-            &self.types,
-            BinaryOp::Add,
-            Expr {
-                kind: ExprKind::Current,
-                ..number(0)
-            },
-            number(1),
-            span,
-        );
-        let kind = ExprKind::Update {
-            place,
-            value: self.make.boxed(value),
-            gives_old: true,
-        };
-        (self.make.store(place, number(0)), Expr { kind, ..value })
+        self.make.counter(&self.types, place)
     }
 
     fn destroy_statics(&mut self) {

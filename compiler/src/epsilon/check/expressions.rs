@@ -339,7 +339,7 @@ impl<'a> Checker<'a> {
                 let shared = self
                     .types
                     .ancestry(first)
-                    .find(|&ancestor| self.distance(second, ancestor).is_some())?;
+                    .find(|&ancestor| self.types.distance(second, ancestor).is_some())?;
                 Some(self.pointer_to(shared))
             }
         }

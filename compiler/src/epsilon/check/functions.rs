@@ -9,7 +9,7 @@ use crate::diagnostics::Code;
 use crate::epsilon::kind::Kind;
 use crate::names::NameKind;
 use crate::source::Span;
-use crate::tree::{Function, FunctionId, TypeId};
+use crate::tree::{Function, FunctionId, TypeId, can_complete};
 
 /// Each parameter of a written function, with its type and its declarator.
 pub(super) fn parameters(
@@ -224,7 +224,7 @@ impl<'a> Checker<'a> {
             parameters: signature.parameters.len() as u32 + u32::from(has_this),
             disposes_of_parameters: self.body.disposes_of_parameters,
             body: self.close_scope(scope, end),
-            locals: self.make.slice(&self.body.locals),
+            locals: self.make.slice(&self.body.locals.0),
             results: [signature.result]
                 .into_iter()
                 .filter(|&ty| ty != TypeId::VOID)
@@ -262,11 +262,12 @@ impl<'a> Checker<'a> {
             (Some(class), FunctionKind::Destructor) => self.begin_destruction(class, end),
             _ => {}
         }
+        let first = self.pending.len();
         for statement in statements {
             self.statement(statement);
         }
         let has_result = !matches!(signature.result, TypeId::VOID | TypeId::ERROR);
-        if has_result && !self.body.unreachable && !self.damage.touches(node.span()) {
+        if has_result && can_complete(&self.pending[first..]) && !self.damage.touches(node.span()) {
             let (name, result) = (self.function(id).name, self.show(signature.result));
             self.error(Code::MissingReturn, end, format!("`{name}` can reach its end without returning a value"))
                 .related(span, format!("it must return {result}"))

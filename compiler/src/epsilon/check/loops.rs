@@ -2,7 +2,7 @@
 
 use epsilon_bytecode::{Fault, Native};
 
-use super::model::{JumpTarget, LocalKind};
+use super::model::LocalKind;
 use super::operand::{Operand, Role};
 use super::{Checker, Node};
 use crate::diagnostics::Code;
@@ -13,31 +13,9 @@ use crate::tree::{
 };
 
 impl<'a> Checker<'a> {
-    /// Runs `check` inside a loop or a switch, and gives the jumps that were made to it.
-    pub(super) fn jump_target<T>(
-        &mut self,
-        is_loop: bool,
-        check: impl FnOnce(&mut Self) -> T,
-    ) -> (T, JumpTarget) {
-        self.body.targets.push(JumpTarget {
-            is_loop,
-            ..JumpTarget::default()
-        });
-        let result = check(self);
-        (result, self.body.targets.pop().unwrap_or_default())
-    }
-
     pub(super) fn conditional_loop(&mut self, node: Node<'a>) {
-        let (start, tests_first) = (self.body.unreachable, node.kind() == Kind::WhileStmt);
-        let condition = self.condition(node);
-        let (body, jumps) = self.jump_target(true, |checker| checker.block(node));
-        let is_tested = if tests_first {
-            !start
-        } else {
-            !self.body.unreachable || jumps.continued
-        };
-        let is_endless = condition.constant() == Some(1) || condition.ty == TypeId::ERROR;
-        self.body.unreachable = !(jumps.broken || is_tested && !is_endless);
+        let tests_first = node.kind() == Kind::WhileStmt;
+        let (condition, body) = (self.condition(node), self.loop_body(node));
         let (condition, body) = (self.make.boxed(condition), self.make.boxed(body));
         self.emit(
             StmtKind::Loop {
@@ -51,7 +29,6 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn for_statement(&mut self, node: Node<'a>) {
-        let start = self.body.unreachable;
         let scope = self.open_scope();
         // The name is the first one, unless that is missing and a later one is a bound.
         let header = node
@@ -65,13 +42,15 @@ impl<'a> Checker<'a> {
             (Some(name), None) => self.counted_loop(node, name),
             (None, _) => drop(self.loop_body(node)),
         }
-        self.body.unreachable = start;
         let block = self.close_scope(scope, node.child(Kind::Ending).unwrap_or(node).span());
         self.emit(StmtKind::Block(block), node.span());
     }
 
     fn loop_body(&mut self, node: Node<'a>) -> Block<'a> {
-        self.jump_target(true, |checker| checker.block(node)).0
+        self.body.loops += 1;
+        let body = self.block(node);
+        self.body.loops -= 1;
+        body
     }
 
     /// Declares or finds the variable of a `for`. `None` if it has an error.

@@ -247,7 +247,7 @@ impl<'a> Checker<'a> {
                 .body
                 .home
                 .class
-                .is_some_and(|own| self.distance(own, class).is_some());
+                .is_some_and(|own| self.types.distance(own, class).is_some());
         if !is_own {
             self.error(
                 Code::NeedsObject,

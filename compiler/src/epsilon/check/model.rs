@@ -1,12 +1,11 @@
 //! What the checker knows about each declaration.
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::Node;
 use crate::names::Symbol;
 use crate::source::Span;
-use crate::tree::{Expr, FunctionId, GlobalId, LocalId, TypeId, Variable};
+use crate::tree::{Expr, FunctionId, GlobalId, LocalId, Locals, TypeId};
 
 /// Where a declaration stands, which decides what it can see.
 #[derive(Clone, Copy, Default)]
@@ -26,7 +25,7 @@ pub(super) enum Lazy<T> {
     Done(T),
 }
 
-pub(super) type Overloads = SmallVec<[FunctionId; 2]>;
+pub(super) use crate::overloads::Overloads;
 
 /// The names of the program, of the library, or of one class.
 #[derive(Default)]
@@ -229,20 +228,12 @@ pub(super) struct Body<'a> {
     pub has_this: bool,
     /// The function, if it is a written one.
     pub id: Option<FunctionId>,
-    pub locals: Vec<Variable<'a>>,
+    pub locals: Locals<'a>,
     /// See [`crate::tree::Function::disposes_of_parameters`].
     pub disposes_of_parameters: bool,
     /// Whether any temporary so far has a destructor, which may throw as its statement ends.
     pub has_temporaries: bool,
-    /// Whether control cannot reach the statement being checked.
-    pub unreachable: bool,
-    /// The loops and switches around it.
-    pub targets: Vec<JumpTarget>,
-}
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct JumpTarget {
-    pub is_loop: bool,
-    pub broken: bool,
-    pub continued: bool,
+    /// How many loops, and how many switches, are around the statement being checked.
+    pub loops: u32,
+    pub switches: u32,
 }

@@ -4,10 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::model::*;
 use super::operand::{Operand, Role};
-use super::overloads::Choice;
 use super::{Checker, Node};
 use crate::diagnostics::Code;
 use crate::epsilon::kind::Kind;
+use crate::overloads::Choice;
 use crate::source::Span;
 use crate::tree::{Expr, ExprKind, FunctionId, TypeId, TypeKind};
 
@@ -108,6 +108,7 @@ impl<'a> Checker<'a> {
         // With no copy constructor of its own, a class still has the member-wise one.
         if let ([original], Choice::None) = (arguments, &choice)
             && self
+                .types
                 .distance(original.ty(), class)
                 .is_some_and(|steps| steps == 0 || for_parent)
         {

@@ -4,17 +4,11 @@ use smallvec::SmallVec;
 
 use super::Checker;
 use super::conversions::{Advice, VOID_DISTANCE};
-use super::model::Overloads;
 use super::operand::{Operand, Role};
 use crate::diagnostics::Code;
+use crate::overloads::{self, Choice, Ranks};
 use crate::source::Span;
 use crate::tree::{Expr, FunctionId, TypeId};
-
-pub(super) enum Choice {
-    One(FunctionId),
-    None,
-    Ambiguous(Overloads),
-}
 
 const AS_STRING: usize = VOID_DISTANCE + 2;
 const AS_ELEMENT: usize = AS_STRING + 1;
@@ -59,7 +53,7 @@ impl<'a> Checker<'a> {
         candidates: &[FunctionId],
         arguments: &[Operand<'a>],
     ) -> Choice {
-        let mut viable: SmallVec<[(FunctionId, SmallVec<[usize; 4]>); 2]> = SmallVec::new();
+        let mut viable: SmallVec<[(FunctionId, Ranks); 2]> = SmallVec::new();
         for &candidate in candidates {
             let parameters = self.signature(candidate).parameters;
             if parameters.len() == arguments.len() {
@@ -71,26 +65,7 @@ impl<'a> Checker<'a> {
                 viable.extend(ranks.map(|ranks| (candidate, ranks)));
             }
         }
-        // Only the one with the least total can be no worse than all the others.
-        let Some((best, ranks)) = viable
-            .iter()
-            .min_by_key(|(_, ranks)| ranks.iter().sum::<usize>())
-        else {
-            return Choice::None;
-        };
-        let beats = |others: &[usize]| {
-            ranks.as_slice() != others && ranks.iter().zip(others).all(|(own, other)| own <= other)
-        };
-        let unbeaten: Overloads = viable
-            .iter()
-            .filter(|(_, others)| !beats(others))
-            .map(|(candidate, _)| *candidate)
-            .collect();
-        if unbeaten.len() == 1 {
-            Choice::One(*best)
-        } else {
-            Choice::Ambiguous(unbeaten)
-        }
+        overloads::best(&viable)
     }
 
     /// The values to call a function with, after its object if it has one.
@@ -234,7 +209,7 @@ impl<'a> Checker<'a> {
             if self.rank(argument, parameter).is_some() {
                 continue;
             }
-            let advice = if self.distance(argument.ty(), parameter).is_some() {
+            let advice = if self.types.distance(argument.ty(), parameter).is_some() {
                 Advice::Help(format!(
                     "to accept a subclass, make the parameter a pointer, `{} #`, and pass `@object`",
                     self.types.spell(parameter)

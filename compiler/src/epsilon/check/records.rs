@@ -6,7 +6,7 @@ use crate::diagnostics::Code;
 use crate::epsilon::kind::Kind;
 use crate::limits;
 use crate::source::Span;
-use crate::tree::{FunctionId, TypeId, TypeKind};
+use crate::tree::{BadParent, FunctionId, TypeId, TypeKind};
 
 impl<'a> Checker<'a> {
     pub(super) fn record_mut(&mut self, ty: TypeId) -> &mut Record<'a> {
@@ -27,11 +27,6 @@ impl<'a> Checker<'a> {
         self.has_id(ty) && self.records[&ty].is_extended
     }
 
-    /// How many steps up from `class` its `ancestor` is.
-    pub(super) fn distance(&self, class: TypeId, ancestor: TypeId) -> Option<usize> {
-        self.types.ancestry(class).position(|it| it == ancestor)
-    }
-
     /// Whether it would have inherited members from a class that has an error.
     pub(super) fn lacks_ancestor(&self, class: TypeId) -> bool {
         self.types
@@ -40,7 +35,6 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn link_parents(&mut self, records: &[TypeId]) {
-        let mut heights = rustc_hash::FxHashMap::default();
         for &class in records {
             let (node, home) = (self.records[&class].node, self.records[&class].home);
             let Some(written) = node.child(Kind::Type) else {
@@ -50,7 +44,6 @@ impl<'a> Checker<'a> {
             let parent = self
                 .at_home(home, span, |checker| checker.written_type(written))
                 .unwrap_or(TypeId::ERROR);
-            let height = heights.get(&class).copied().unwrap_or(0);
             if parent == TypeId::ERROR {
             } else if !self.is_class(parent) {
                 self.error(
@@ -61,24 +54,18 @@ impl<'a> Checker<'a> {
                         self.show(parent)
                     ),
                 );
-            } else if self.distance(parent, class).is_some() {
-                self.error(
-                    Code::Circular,
-                    span,
-                    format!("{} would be its own superclass", self.show(class)),
-                );
-            } else if height + self.types.ancestry(parent).count() >= limits::NESTING as usize {
-                self.too_deep(span);
             } else {
-                for (ancestor, steps) in self.types.ancestry(parent).zip(1..) {
-                    let known = heights.entry(ancestor).or_insert(0);
-                    *known = (height + steps).max(*known);
+                match self.types.extend(class, parent) {
+                    Ok(()) => {
+                        self.record_mut(parent).is_extended = true;
+                        continue;
+                    }
+                    Err(BadParent::Circular) => {
+                        let message = format!("{} would be its own superclass", self.show(class));
+                        self.error(Code::Circular, span, message);
+                    }
+                    Err(BadParent::TooDeep) => self.too_deep(span),
                 }
-                self.record_mut(parent).is_extended = true;
-                self.types[parent].class.get_or_insert_default().has_id = true;
-                let info = self.types[class].class.get_or_insert_default();
-                (info.parent, info.has_id) = (Some(parent), true);
-                continue;
             }
             self.record_mut(class).lacks_parent = true;
         }
@@ -296,7 +283,7 @@ impl<'a> Checker<'a> {
                     .types
                     .target(result)
                     .zip(self.types.target(expected))
-                    .is_some_and(|(sub, base)| self.distance(sub, base).is_some());
+                    .is_some_and(|(sub, base)| self.types.distance(sub, base).is_some());
                 if result != expected
                     && !narrows
                     && result != TypeId::ERROR

@@ -1,4 +1,4 @@
-//! Blocks, `if`, jumps and exceptions. Checking a statement also tracks whether its end can be reached.
+//! Blocks, `if`, jumps and exceptions.
 
 use super::model::*;
 use super::operand::Role;
@@ -6,7 +6,7 @@ use super::{Checker, Node, unparenthesised};
 use crate::diagnostics::Code;
 use crate::epsilon::kind::Kind;
 use crate::source::Span;
-use crate::tree::{Block, Catch, Expr, ExprKind, PlaceKind, Stmt, StmtKind, TypeId};
+use crate::tree::{Block, Catch, Expr, PlaceKind, Stmt, StmtKind, TypeId};
 
 /// Where an open scope's statements start.
 pub(super) struct Scope(usize);
@@ -93,7 +93,6 @@ impl<'a> Checker<'a> {
             },
             _ => |checker, node| {
                 let expr = checker.effect(node);
-                checker.body.unreachable |= matches!(expr.kind, ExprKind::Exit(_));
                 checker.evaluate(expr);
             },
         };
@@ -132,34 +131,14 @@ impl<'a> Checker<'a> {
         self.truth(operand)
     }
 
-    /// Checks one of several paths that start where `unreachable` held. Sets `completes` if its end can be reached.
-    pub(super) fn path<T>(
-        &mut self,
-        unreachable: bool,
-        completes: &mut bool,
-        check: impl FnOnce(&mut Self) -> T,
-    ) -> T {
-        self.body.unreachable = unreachable;
-        let result = check(self);
-        *completes |= !self.body.unreachable;
-        result
-    }
-
     fn if_statement(&mut self, node: Node<'a>) {
-        let (start, mut completes) = (self.body.unreachable, false);
         let arms: smallvec::SmallVec<[_; 2]> = node
             .children_of(Kind::Branch)
-            .map(|branch| {
-                self.path(start, &mut completes, |checker| {
-                    (checker.condition(branch), checker.block(branch))
-                })
-            })
+            .map(|branch| (self.condition(branch), self.block(branch)))
             .collect();
-        let otherwise = self.path(start, &mut completes, |checker| {
-            node.has(Kind::Else)
-                .then(|| checker.make.boxed(checker.block(node)))
-        });
-        self.body.unreachable = !completes;
+        let otherwise = node
+            .has(Kind::Else)
+            .then(|| self.make.boxed(self.block(node)));
         self.emit(
             StmtKind::If {
                 arms: self.make.slice(&arms),
@@ -170,13 +149,8 @@ impl<'a> Checker<'a> {
     }
 
     fn jump(&mut self, node: Node<'a>) {
-        let (breaks, reachable) = (node.kind() == Kind::BreakStmt, !self.body.unreachable);
-        let Some(target) = self
-            .body
-            .targets
-            .iter_mut()
-            .rfind(|target| breaks || target.is_loop)
-        else {
+        let breaks = node.kind() == Kind::BreakStmt;
+        if self.body.loops == 0 && !(breaks && self.body.switches > 0) {
             let message = if breaks {
                 "`break` must be inside a loop or a `switch`"
             } else {
@@ -185,13 +159,7 @@ impl<'a> Checker<'a> {
             self.error(Code::JumpOutsideLoop, node.span(), message)
                 .help("to leave the function, write `return`");
             return;
-        };
-        *(if breaks {
-            &mut target.broken
-        } else {
-            &mut target.continued
-        }) |= reachable;
-        self.body.unreachable = true;
+        }
         self.emit(
             if breaks {
                 StmtKind::Break
@@ -208,7 +176,6 @@ impl<'a> Checker<'a> {
         };
         let Signature { parameters, result } = self.signature(id);
         let operand = node.after(Kind::Return).map(|value| self.expression(value));
-        self.body.unreachable = true;
         let (name, declared) = (self.function(id).short_name(), self.function(id).span());
         let kind = match (operand, result) {
             (None, TypeId::VOID | TypeId::ERROR) => StmtKind::Return(&[]),
@@ -219,7 +186,7 @@ impl<'a> Checker<'a> {
                     format!("`{name}` must return a value of type {}", self.show(result)),
                 )
                 .help("write the value after `return`");
-                return;
+                StmtKind::Return(&[])
             }
             (Some(operand), TypeId::VOID)
                 if matches!(operand.ty(), TypeId::VOID | TypeId::ERROR) =>
@@ -244,7 +211,7 @@ impl<'a> Checker<'a> {
                 )
                 .related(declared, "it has no return type")
                 .help(help);
-                return;
+                StmtKind::Return(&[])
             }
             (Some(operand), _) => {
                 let first_local = parameters.len() + usize::from(self.body.has_this);
@@ -263,17 +230,16 @@ impl<'a> Checker<'a> {
     }
 
     fn throw_statement(&mut self, node: Node<'a>) {
-        self.body.unreachable = true;
         let Some(thrown) = node.after(Kind::Throw) else {
             return self.emit(StmtKind::Rethrow(None), node.span());
         };
         let operand = self.expression(unparenthesised(thrown));
         let kind = match (operand.role, operand.expr.place()) {
-            _ if self.lacks_value(&operand) => return,
+            _ if self.lacks_value(&operand) => StmtKind::Rethrow(None),
             _ if self.array_of(operand.ty()).is_some() => {
                 self.error(Code::BadOperand, thrown.span(), "an array cannot be thrown")
                     .help("throw one of its elements, a `String`, or a record that holds it");
-                return;
+                StmtKind::Rethrow(None)
             }
             (Role::Caught, Some(place)) if self.is_class(place.ty) => {
                 StmtKind::Rethrow(Some(self.make.boxed(self.address(place))))
@@ -284,15 +250,10 @@ impl<'a> Checker<'a> {
     }
 
     fn try_statement(&mut self, node: Node<'a>) {
-        let (start, mut completes) = (self.body.unreachable, false);
-        let body = self.path(start, &mut completes, |checker| {
-            checker.make.boxed(checker.block(node))
-        });
+        let body = self.make.boxed(self.block(node));
         let mut catches: Vec<Catch<'a>> = Vec::new();
         for clause in node.children_of(Kind::CatchClause) {
-            let catch = self.path(start, &mut completes, |checker| {
-                checker.catch_clause(clause)
-            });
+            let catch = self.catch_clause(clause);
             if let Some(earlier) = catches
                 .iter()
                 .find(|earlier| self.catches_all_of(earlier.ty, catch.ty))
@@ -310,7 +271,6 @@ impl<'a> Checker<'a> {
             }
             catches.push(catch);
         }
-        self.body.unreachable = !completes;
         self.emit(
             StmtKind::Try {
                 body,
@@ -358,7 +318,7 @@ impl<'a> Checker<'a> {
                     .target(earlier)
                     .zip(self.types.target(later))
                     .unwrap_or((earlier, later));
-                self.distance(later, earlier).is_some()
+                self.types.distance(later, earlier).is_some()
             }
         }
     }

@@ -18,39 +18,34 @@ enum Key<'a> {
 
 impl<'a> Checker<'a> {
     pub(super) fn switch_statement(&mut self, node: Node<'a>) {
-        let (start, span) = (self.body.unreachable, node.span());
+        let span = node.span();
         let mut value = self.switch_value(node);
         let mut seen = FxHashMap::default();
         let mut default: Option<(u32, Span)> = None;
         let mut labels: Vec<Vec<Expr<'a>>> = Vec::new();
-        let (bodies, jumps) = self.jump_target(false, |checker| {
-            let clauses = node.children_of(Kind::CaseClause).zip(0..);
-            let check = |(clause, number): (Node<'a>, u32)| {
-                if let Some(word) = clause.child(Kind::Default) {
-                    let (first, earlier) = *default.get_or_insert((number, word.span()));
-                    if first != number {
-                        checker
-                            .error(
-                                Code::DuplicateCase,
-                                word.span(),
-                                "a `switch` has only one `default`",
-                            )
-                            .related(earlier, "the first is here");
-                    }
+        let mut bodies = Vec::new();
+        self.body.switches += 1;
+        for (clause, number) in node.children_of(Kind::CaseClause).zip(0..) {
+            if let Some(word) = clause.child(Kind::Default) {
+                let (first, earlier) = *default.get_or_insert((number, word.span()));
+                if first != number {
+                    self.error(
+                        Code::DuplicateCase,
+                        word.span(),
+                        "a `switch` has only one `default`",
+                    )
+                    .related(earlier, "the first is here");
                 }
-                let written = clause.child(Kind::Arguments).into_iter().flat_map(items);
-                labels.push(
-                    written
-                        .map(|label| checker.label(label, value.ty, &mut seen))
-                        .collect(),
-                );
-                checker.body.unreachable = start;
-                checker.block(clause)
-            };
-            clauses.map(check).collect::<Vec<_>>()
-        });
-        self.body.unreachable =
-            start || self.body.unreachable && !jumps.broken && default.is_some();
+            }
+            let written = clause.child(Kind::Arguments).into_iter().flat_map(items);
+            labels.push(
+                written
+                    .map(|label| self.label(label, value.ty, &mut seen))
+                    .collect(),
+            );
+            bodies.push(self.block(clause));
+        }
+        self.body.switches -= 1;
 
         let is_table = value.ty != TypeId::STRING
             && labels

@@ -8,7 +8,7 @@ use crate::epsilon::kind::Kind;
 use crate::epsilon::library::{self, Module};
 use crate::names::{NameKind, Symbol};
 use crate::source::Span;
-use crate::tree::{Expr, ExprKind, LocalId, Place, PlaceKind, StmtKind, TypeId, Variable};
+use crate::tree::{Expr, ExprKind, LocalId, Place, PlaceKind, StmtKind, TypeId};
 
 fn is_constant(value: &Expr) -> bool {
     matches!(value.kind, ExprKind::Constant(_) | ExprKind::Text(_))
@@ -164,25 +164,15 @@ impl<'a> Checker<'a> {
         declared: Span,
         by_reference: bool,
     ) -> LocalId {
-        self.body.locals.push(Variable {
-            name,
-            ty,
-            declared,
-            by_reference,
-        });
-        LocalId(self.body.locals.len() as u32 - 1)
+        self.body.locals.add(name, ty, declared, by_reference)
     }
 
-    /// A nameless scalar local.
     pub(super) fn temporary(&mut self, ty: TypeId, span: Span) -> &'a Place<'a> {
-        let local = self.add_local("", ty, span, false);
-        self.make.place(PlaceKind::Local(local), ty, span)
+        self.body.locals.temporary(self.make, ty, span)
     }
 
-    /// A step that evaluates a scalar once, and an expression that then gives it any number of times.
     pub(super) fn save(&mut self, value: Expr<'a>) -> (Expr<'a>, Expr<'a>) {
-        let place = self.temporary(value.ty, value.span);
-        (self.make.store(place, value), place.read())
+        self.body.locals.save(self.make, value)
     }
 
     pub(super) fn bind(&mut self, name: Node<'a>, meaning: Meaning<'a>) {

@@ -18,7 +18,7 @@ use super::report::SyntaxErrors;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::limits;
 use crate::source::Span;
-use crate::syntax::{Parser, Tokens, Tree};
+use crate::syntax::{Parser, Tokens, Tree, wording};
 
 pub(super) fn parse<'a>(tokens: Tokens<'a, Kind>, errors: SyntaxErrors<'a>) -> Tree<Kind> {
     let mut grammar = Epsilon {
@@ -31,11 +31,10 @@ pub(super) fn parse<'a>(tokens: Tokens<'a, Kind>, errors: SyntaxErrors<'a>) -> T
     };
     grammar.lines(Context::File);
     if let Some(span) = grammar.p.too_deep() {
-        grammar.errors.fatal(Code::LimitExceeded, span, "this is nested too deeply, or is too long an expression").help(format!(
-            "blocks and brackets may nest {} deep, and a chain may have {} operators; split it into smaller parts",
-            limits::NESTING,
-            limits::TREE_HEIGHT
-        ));
+        grammar
+            .errors
+            .fatal(Code::LimitExceeded, span, wording::TOO_DEEP)
+            .help(wording::depth_advice());
     }
     grammar.p.finish(Kind::File)
 }

@@ -1,0 +1,62 @@
+//! What every language's loader needs to bring in a further file.
+
+use std::path::{Path, PathBuf};
+
+use super::{FileId, SourceMap, Span};
+use crate::limits;
+
+pub(crate) fn file_name(path: &Path) -> String {
+    path.file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
+}
+
+/// The same for all paths to one file.
+pub(crate) fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+impl SourceMap {
+    /// The name to store for the file at `path`, which the file `origin` calls `written`.
+    pub fn name_beside(&self, origin: FileId, written: &str, path: &Path) -> String {
+        let folder_of =
+            |name: &str| name[..name.rfind('/').map_or(0, |slash| slash + 1)].to_owned();
+        if Path::new(written).is_relative() {
+            folder_of(self.file(origin).name()) + &folder_of(written) + &file_name(path)
+        } else {
+            file_name(path)
+        }
+    }
+
+    /// Adds a file of the program. Past the limit on source it is added empty, and the error
+    /// gives its place and a message.
+    pub fn add_within_limit(
+        &mut self,
+        name: &str,
+        path: &Path,
+        mut text: String,
+    ) -> Result<FileId, (Span, String)> {
+        self.bytes += text.len() as u64;
+        let fits = self.bytes <= limits::SOURCE_BYTES;
+        if !fits {
+            text.clear();
+        }
+        let file = self.add(name.to_owned(), path.display().to_string(), text);
+        if fits {
+            return Ok(file);
+        }
+        let message = format!(
+            "the program's source is larger than {} MiB",
+            limits::SOURCE_BYTES >> 20
+        );
+        Err((
+            Span {
+                file,
+                start: 0,
+                end: 0,
+            },
+            message,
+        ))
+    }
+}
