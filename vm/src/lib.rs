@@ -8,6 +8,7 @@ pub mod cli;
 mod host;
 mod interpreter;
 mod memory;
+mod observe;
 mod program;
 mod report;
 mod runtime;

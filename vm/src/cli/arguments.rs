@@ -35,9 +35,39 @@ pub struct RunArgs {
     /// Write the outcome, status, fault, steps and peak memory to FILE as JSON
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
+
+    /// Print each instruction as it runs, with the values that it changed, to stderr
+    #[arg(long, help_heading = "Watching a run")]
+    pub trace: bool,
+
+    /// Print how many instructions each function and line ran, to stderr
+    #[arg(long, help_heading = "Watching a run")]
+    pub profile: bool,
+
+    /// Step through the program, forwards and back; `help` lists the commands
+    #[arg(long, conflicts_with_all = ["trace", "profile", "visualize", "report"], help_heading = "Watching a run")]
+    pub debug: bool,
+
+    /// With --debug, give the program this file as its input, apart from the commands
+    #[arg(
+        long,
+        value_name = "FILE",
+        requires = "debug",
+        help_heading = "Watching a run"
+    )]
+    pub input: Option<PathBuf>,
+
+    /// Write a web page that steps through the run, with pictures of the stack and the heap
+    #[arg(long, value_name = "OUT.html", conflicts_with_all = ["trace", "profile"], help_heading = "Watching a run")]
+    pub visualize: Option<PathBuf>,
 }
 
 impl RunArgs {
+    /// Whether the run shows variables and lines, which optimising would drop and reorder.
+    pub fn shows_variables(&self) -> bool {
+        self.debug || self.visualize.is_some()
+    }
+
     pub(super) fn options(&self, arguments: Vec<String>) -> Options {
         let defaults = Options::default();
         Options {

@@ -2,6 +2,7 @@
 //! programs alone.
 
 mod arguments;
+mod observed;
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -19,12 +20,13 @@ pub use arguments::RunArgs;
 
 const INVALID_FILE: u8 = 65;
 const UNREADABLE_FILE: u8 = 66;
-const UNWRITABLE_REPORT: u8 = 74;
+const UNWRITABLE_FILE: u8 = 74;
 
 const EXAMPLES: &str = "\
 Examples:
   epvm hello.epb
   epvm --leaks list.epb
+  epvm --visualize list.html list.epb
   epvm --timeout 2 --max-memory 64M --no-files --report result.json answer.epb < input.txt
 
 Exit status: main's result; 65 for a file that is not valid bytecode, 66 for an unreadable one,
@@ -110,7 +112,14 @@ pub fn run(program: &Program, args: &RunArgs, arguments: &[OsString]) -> ExitCod
             .map(|argument| argument.to_string_lossy().into_owned())
             .collect(),
     );
-    let outcome = program.run(&options, &mut SystemHost::new());
+    let outcome = if args.shows_variables() || args.trace || args.profile {
+        match observed::run(program, args, &options) {
+            Ok(outcome) => outcome,
+            Err(status) => return status,
+        }
+    } else {
+        program.run(&options, &mut SystemHost::new())
+    };
     if outcome.report.is_some() || outcome.leaks.is_some() {
         complain(&outcome.render(AutoStream::choice(&std::io::stderr()) != ColorChoice::Never));
     }
@@ -133,7 +142,7 @@ fn write_report(args: &RunArgs, status: u8, json: impl FnOnce() -> String) -> Ex
             path.display(),
             describe(&error)
         ));
-        return ExitCode::from(UNWRITABLE_REPORT);
+        return ExitCode::from(UNWRITABLE_FILE);
     }
     ExitCode::from(status)
 }

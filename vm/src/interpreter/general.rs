@@ -37,7 +37,7 @@ impl Machine<'_> {
         self.registers.words[frame.base + register.0 as usize]
     }
 
-    fn value(&self, frame: Frame, operand: Operand) -> u64 {
+    pub(crate) fn value(&self, frame: Frame, operand: Operand) -> u64 {
         match operand {
             Operand::Register(register) => self.register(frame, register),
             Operand::Int(value) => value as u64,
@@ -232,7 +232,13 @@ impl Machine<'_> {
         Ok(pointer)
     }
 
-    fn locate(&self, frame: Frame, operand: Operand, width: u32, access: Access) -> Trapped<u32> {
+    pub(crate) fn locate(
+        &self,
+        frame: Frame,
+        operand: Operand,
+        width: u32,
+        access: Access,
+    ) -> Trapped<u32> {
         let address = address(operand);
         let offset = self.offset(frame, address)?;
         let Base::Local(local) = address.base else {

@@ -1,0 +1,70 @@
+//! Runs under `--trace`, `--profile`, `--debug` and `--visualize`.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Read};
+use std::path::Path;
+use std::process::ExitCode;
+
+use super::{RunArgs, UNREADABLE_FILE, UNWRITABLE_FILE, complain, report_unstarted};
+use crate::observe::debugger::{self, Input};
+use crate::observe::{run_logged, visualizer};
+use crate::runtime::describe;
+use crate::{Options, Outcome, Program};
+
+/// Gives an outcome that is still to be told, or the exit status if all has been said.
+pub(super) fn run(
+    program: &Program,
+    args: &RunArgs,
+    options: &Options,
+) -> Result<Outcome, ExitCode> {
+    let failure = |status: u8, doing: &str, path: &Path, error: io::Error| {
+        let message = format!("cannot {doing} {}: {}", path.display(), describe(&error));
+        complain(&format!("error: {message}\n"));
+        report_unstarted(args, "output-failed", status, &message)
+    };
+    if let Some(path) = &args.visualize {
+        let unwritable = |error| failure(UNWRITABLE_FILE, "write the page", path, error);
+        check_replaceable(path).map_err(unwritable)?;
+        let (outcome, page) = visualizer::run(program, options);
+        page.map_or(Ok(()), |page| std::fs::write(path, page))
+            .map_err(unwritable)?;
+        return Ok(outcome);
+    }
+    if args.debug {
+        let input = match &args.input {
+            Some(path) => Input::File(
+                File::open(path).map_err(|error| failure(UNREADABLE_FILE, "read", path, error))?,
+            ),
+            None => Input::SharedLines,
+        };
+        return match debugger::run(program, options, input) {
+            Ok(status) => Err(ExitCode::from(status as u8)),
+            Err(unstarted) => Ok(*unstarted),
+        };
+    }
+    let mut log = BufWriter::new(io::stderr());
+    Ok(run_logged(
+        program,
+        options,
+        (args.trace, args.profile),
+        &mut log,
+    ))
+}
+
+/// Refuses to replace a file that is no web page: `--visualize list.eps input.txt` is an easy slip.
+fn check_replaceable(path: &Path) -> io::Result<()> {
+    let is_html = |ending: &std::ffi::OsStr| {
+        ["html", "htm"]
+            .iter()
+            .any(|html| ending.eq_ignore_ascii_case(html))
+    };
+    if path.extension().is_some_and(is_html) || !path.is_file() {
+        return Ok(());
+    }
+    let mut start = Vec::new();
+    File::open(path)?.take(1).read_to_end(&mut start)?;
+    match start[..] {
+        [] | [b'<'] => Ok(()),
+        _ => Err(io::Error::other("this file exists, and is no web page")),
+    }
+}
