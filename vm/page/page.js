@@ -6,8 +6,10 @@
  * @typedef {{ x: number, y: number }} Point
  */
 
-/** How far a large picture shrinks before it scrolls instead. */
+/** How far a large picture shrinks before it scrolls instead, and how far a small one grows. */
 const SMALLEST_SCALE = 0.6;
+const LARGEST_SCALE = 1.3;
+const BLOCKS_IN_A_ROW = 4;
 const CELLS_IN_A_ROW = 10;
 
 /** @param {string} id */
@@ -68,11 +70,10 @@ class Drawing {
     element.dataset.state = box.state;
     const earlier = this.earlier.get(box.key);
     if (box.address !== undefined) this.places.push({ address: box.address, type: box.title, element });
-    const start = this.pointers.length;
     element.append(this.group({ ...box, parts: box.parts.filter((part) => !links.includes(part)) }, earlier, element));
     if (links.length > 0) {
-      const first = Math.max(start, this.pointers.length);
-      const row = this.group({ title: "", parts: links, isArray: true }, earlier, element);
+      const first = this.pointers.length;
+      const row = this.group({ title: "", parts: links }, earlier, element, true);
       row.classList.add("links");
       element.append(row);
       for (const drawn of this.pointers.slice(first)) drawn.leavesDown = true;
@@ -87,25 +88,28 @@ class Drawing {
    * @param {Group} group
    * @param {Group | undefined} earlier
    * @param {Element} box
+   * @param {boolean} isRow in a row of pointers, arrows would cross the cells beside them
    */
-  group(group, earlier, box) {
-    const isRow = group.isArray && !group.parts.some((part) => "parts" in part);
+  group(group, earlier, box, isRow = Boolean(group.isArray) && group.parts.every((part) => "text" in part)) {
     const element = make(isRow ? "cells" : "fields");
     if (isRow) {
       const isWide = group.parts.some((part) => "text" in part && part.text.length > 5);
       const columns = Math.min(group.parts.length, isWide ? CELLS_IN_A_ROW / 2 : CELLS_IN_A_ROW);
       element.style.gridTemplateColumns = `repeat(${columns}, auto)`;
     }
-    group.parts.forEach((part, index) => {
+    for (const [index, part] of group.parts.entries()) {
       const old = earlier?.parts.findLast((other) => other.label === part.label && other.address === part.address);
       const value = this.value(part, old, box);
-      if (isRow) return element.append(make("cell", span("aside", part.label), value));
+      if (isRow) {
+        element.append(make("cell", span("aside", part.label), value));
+        continue;
+      }
       if (part.from !== group.parts[index - 1]?.from) element.append(make("owner", `from ${part.from ?? group.title}`));
       element.append(
         make("label", ...(part.type && !("parts" in part) ? [span("aside", part.type)] : []), part.label),
         value,
       );
-    });
+    }
     if (group.omitted) element.append(make("owner", `… ${group.omitted} more`));
     return element;
   }
@@ -146,15 +150,27 @@ class Drawing {
   }
 
   /**
-   * Trees grow downwards; lists and all else grow to the right.
+   * Trees grow downwards; lists grow to the right, in rows.
    * @param {Cluster} cluster
-   * @param {Set<string>} treeTypes
    * @returns {HTMLElement}
    */
-  cluster({ box, children }, treeTypes) {
+  cluster(cluster) {
+    const list = [cluster];
+    for (const { box, children } of list) {
+      if (children.size === 1 && !treeTypes.has(box.title)) list.push(...children.values());
+    }
+    if (list.length > 1) {
+      const element = make(
+        "list",
+        ...list.map((link) => (link === list.at(-1) ? this.cluster(link) : this.box(link.box))),
+      );
+      element.style.gridTemplateColumns = `repeat(${Math.min(list.length, BLOCKS_IN_A_ROW)}, auto)`;
+      return element;
+    }
+    const { box, children } = cluster;
     const links = treeTypes.has(box.title) ? linksOf(box) : [];
     const own = this.box(box, links);
-    const draw = (/** @type {Cluster} */ child) => this.cluster(child, treeTypes);
+    const draw = (/** @type {Cluster} */ child) => this.cluster(child);
     if (children.size === 0) return own;
     if (links.length === 0) return make("chain", own, make("fan", ...[...children.values()].map(draw)));
     const branches = links.flatMap((link) => ("pointer" in link ? [link.pointer] : []));
@@ -244,18 +260,13 @@ function route(from, box, to, leavesDown, em) {
     return [from, { x: from.x, y }, { x: (from.x + 3 * middle) / 4, y }, { x: middle, y: to.top }];
   }
   const isBeside = to.top < box.bottom && box.top < to.bottom;
-  if (
-    to.left > box.right &&
-    isBeside &&
-    to.left - box.right > to.width + 3 * em &&
-    box.left > byId("heap").getBoundingClientRect().left - 1
-  ) {
-    const y = Math.max(box.bottom, to.bottom) + 2 * em;
-    return [from, { x: from.x + em, y }, { x: middle - 2 * em, y }, { x: middle, y: to.bottom }];
-  }
   if (to.left > box.right) {
     const reach = Math.max((to.left - from.x) / 2, 1.5 * em);
     return [from, { x: from.x + reach, y: from.y }, { x: to.left - reach, y: level }, { x: to.left, y: level }];
+  }
+  if (to.right < box.left && to.top > box.bottom) {
+    const x = to.left + 2 * em;
+    return [from, { x: from.x, y: to.top + em }, { x, y: box.bottom - em }, { x, y: to.top }];
   }
   if (to.right < box.left && isBeside) {
     const y = Math.max(box.bottom, to.bottom) + 2 * em;
@@ -344,17 +355,17 @@ function drawArrows(drawing) {
 function showMemory(step, before) {
   const [drawing, picture, room] = [new Drawing(before), byId("picture"), byId("memory")];
   byId("frames").replaceChildren(...boxesOf(step.frames).map((box) => drawing.box(box)));
-  byId("heap").replaceChildren(...clusters(boxesOf(step.blocks)).map((cluster) => drawing.cluster(cluster, treeTypes)));
+  byId("heap").replaceChildren(...clusters(boxesOf(step.blocks)).map((cluster) => drawing.cluster(cluster)));
   if (step.hiddenBlocks > 0) byId("heap").append(make("remark", "More blocks exist than are drawn."));
   byId("arrows").replaceChildren();
   picture.style.fontSize = "1em";
   const fit = 0.98 * Math.min(room.offsetWidth / picture.offsetWidth, room.offsetHeight / picture.offsetHeight);
-  picture.style.fontSize = `${Math.max(SMALLEST_SCALE, Math.min(1, fit))}em`;
+  picture.style.fontSize = `${Math.max(SMALLEST_SCALE, Math.min(LARGEST_SCALE, fit))}em`;
   drawArrows(drawing);
 }
 
 /** @type {(number: number, text: string) => HTMLElement} */
-const numbered = (number, text) => make("line", span("number", String(number)), text);
+const numbered = (number, text) => make("line", span("number", String(number)), span("text", text));
 
 /**
  * Marks a row, and scrolls its pane only if the row is near the edge.
@@ -365,10 +376,8 @@ const numbered = (number, text) => make("line", span("number", String(number)), 
 function mark(pane, row, className) {
   if (!(row instanceof HTMLElement)) return;
   row.classList.add(className);
-  const top = row.offsetTop - pane.scrollTop;
-  if (top < row.offsetHeight || top > pane.clientHeight - 3 * row.offsetHeight) {
-    pane.scrollTop = row.offsetTop - Math.floor(pane.clientHeight / 2 / row.offsetHeight) * row.offsetHeight;
-  }
+  const [top, height] = [row.offsetTop - pane.scrollTop, pane.clientHeight];
+  if (top < 0.1 * height || top + row.offsetHeight > 0.9 * height) pane.scrollTop = row.offsetTop - 0.4 * height;
 }
 
 let shownFile = -1;

@@ -140,15 +140,13 @@ pageTest("a list is a row of blocks joined by arrows", "list", 0, async (page) =
 pageTest("a tree hangs down, with smaller keys to the left", "tree", 0, async (page) => {
   await runTo(page, "println");
   assert.deepEqual(await arrows(page), ["root>50", "left>30", "right>70", "left>20", "right>40", "right>80"]);
-  const nodes = await page
-    .locator("#heap .box")
-    .evaluateAll((boxes) =>
-      boxes.map((box) => ({
-        key: box.querySelector(".value")?.textContent,
-        x: box.getBoundingClientRect().x,
-        y: box.getBoundingClientRect().y,
-      })),
-    );
+  const nodes = await page.locator("#heap .box").evaluateAll((boxes) =>
+    boxes.map((box) => ({
+      key: box.querySelector(".value")?.textContent,
+      x: box.getBoundingClientRect().x,
+      y: box.getBoundingClientRect().y,
+    })),
+  );
   assert.equal(
     nodes
       .toSorted((a, b) => a.x - b.x)

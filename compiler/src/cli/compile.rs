@@ -12,7 +12,9 @@ use crate::stages::{Listing, Stage};
 use crate::{Options, api, source};
 
 pub(super) fn run(arguments: &[OsString], flags: &Flags, limits: &RunArgs) -> ExitCode {
-    let loaded = module(Path::new(&arguments[0]), &flags.options(), flags).and_then(|module| {
+    let mut options = flags.options();
+    options.optimise &= !limits.shows_variables();
+    let loaded = module(Path::new(&arguments[0]), &options, flags).and_then(|module| {
         epvm::Program::from_module(module).map_err(|error| {
             let message = format!("the VM refuses the compiled program: {error}");
             flags.message_format.fail(message)

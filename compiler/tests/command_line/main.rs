@@ -1,7 +1,9 @@
 //! Runs the `epsc` binary as a user would.
 
+mod debugger;
 mod deep_nesting;
 mod files;
+mod observers;
 mod source_text;
 mod streams;
 
@@ -68,6 +70,17 @@ impl Folder {
 
     fn epsc(&self, arguments: &[&str]) -> Ended {
         self.command(arguments).output().unwrap().into()
+    }
+
+    /// Runs `epsc` with this text as its standard input.
+    fn epsc_reading(&self, arguments: &[&str], input: &str) -> Ended {
+        fs::write(self.path("stdin"), input).unwrap();
+        let input = fs::File::open(self.path("stdin")).unwrap();
+        self.command(arguments)
+            .stdin(input)
+            .output()
+            .unwrap()
+            .into()
     }
 }
 

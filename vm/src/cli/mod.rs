@@ -6,21 +6,24 @@ mod observed;
 
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{Read, Write};
+use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
 
 use anstream::{AutoStream, ColorChoice};
 use clap::Parser;
-use epsilon_bytecode::{MAGIC, MAX_BYTES};
+use epsilon_bytecode::{MAGIC, MAX_BYTES, Module};
 
 use crate::runtime::describe;
-use crate::{Outcome, Program, SystemHost};
+use crate::{LoadError, Outcome, Program, SystemHost};
 pub use arguments::RunArgs;
 
 const INVALID_FILE: u8 = 65;
 const UNREADABLE_FILE: u8 = 66;
 const UNWRITABLE_FILE: u8 = 74;
+
+/// Under a smaller `--max-memory`, a program still loads, and then is reported as out of memory.
+const LEAST_LOAD_LIMIT: u64 = 4 << 20;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,7 +60,7 @@ pub fn version() -> &'static str {
 pub fn main() -> ExitCode {
     let command = Command::parse();
     let path = Path::new(&command.program[0]);
-    match load(path) {
+    match load(path, command.run.max_memory) {
         Ok(program) => {
             let status = run(&program, &command.run, &command.program);
             // The process is about to end, which frees it faster.
@@ -72,15 +75,13 @@ pub fn main() -> ExitCode {
 }
 
 /// Gives the outcome, the exit status and a message if the file is no program.
-fn load(path: &Path) -> Result<Program, (&'static str, u8, String)> {
+fn load(path: &Path, max_memory: Option<u64>) -> Result<Program, (&'static str, u8, String)> {
     let shown = path.display();
-    let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| {
-        let length = file.metadata()?.len().min(MAX_BYTES as u64 + 1);
-        bytes.try_reserve_exact(length as usize)?;
-        file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes)
+    let limit = max_memory.map_or(MAX_BYTES, |limit| {
+        limit.clamp(LEAST_LOAD_LIMIT, MAX_BYTES.into()) as u32
     });
-    read.map_err(|error| {
+    let bytes = File::open(path).and_then(|file| epsilon_bytecode::read_file(file, limit));
+    let bytes = bytes.map_err(|error| {
         (
             "unreadable-file",
             UNREADABLE_FILE,
@@ -94,7 +95,8 @@ fn load(path: &Path) -> Result<Program, (&'static str, u8, String)> {
         ending.as_deref(),
         Some("eps" | "epsilon" | "epa" | "dice" | "expl" | "evo")
     );
-    Program::load(&bytes).map_err(|error| {
+    let module = Module::decode_within(&bytes, limit).map_err(LoadError::from);
+    module.and_then(Program::from_module).map_err(|error| {
         let message = if is_source && !bytes.starts_with(&MAGIC) {
             format!("{shown} is source text, and epvm runs only bytecode\nhelp: run it with `epsc run {shown}`")
         } else {
@@ -112,16 +114,17 @@ pub fn run(program: &Program, args: &RunArgs, arguments: &[OsString]) -> ExitCod
             .map(|argument| argument.to_string_lossy().into_owned())
             .collect(),
     );
+    let mut host = SystemHost::new();
     let outcome = if args.shows_variables() || args.trace || args.profile {
-        match observed::run(program, args, &options) {
+        match observed::run(program, args, &options, &mut host) {
             Ok(outcome) => outcome,
             Err(status) => return status,
         }
     } else {
-        program.run(&options, &mut SystemHost::new())
+        program.run(&options, &mut host)
     };
     if outcome.report.is_some() || outcome.leaks.is_some() {
-        complain(&outcome.render(AutoStream::choice(&std::io::stderr()) != ColorChoice::Never));
+        host.complain(outcome.render(AutoStream::choice(&std::io::stderr()) != ColorChoice::Never));
     }
     write_report(args, outcome.status as u8, || outcome.to_json())
 }

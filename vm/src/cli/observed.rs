@@ -1,22 +1,42 @@
 //! Runs under `--trace`, `--profile`, `--debug` and `--visualize`.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Read};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 use std::process::ExitCode;
+use std::time::Instant;
 
 use super::{RunArgs, UNREADABLE_FILE, UNWRITABLE_FILE, complain, report_unstarted};
 use crate::observe::debugger::{self, Input};
 use crate::observe::{run_logged, visualizer};
 use crate::runtime::describe;
-use crate::{Options, Outcome, Program};
+use crate::{Host, Options, Outcome, Program, SystemHost};
+
+/// The standard error, on which a full pipe cannot hold a run past its time limit.
+struct Log<'a>(&'a mut SystemHost);
+
+impl Write for Log<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write_log(bytes).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
 
 /// Gives an outcome that is still to be told, or the exit status if all has been said.
 pub(super) fn run(
     program: &Program,
     args: &RunArgs,
     options: &Options,
+    stderr: &mut SystemHost,
 ) -> Result<Outcome, ExitCode> {
+    stderr.set_deadline(
+        options
+            .timeout
+            .and_then(|timeout| Instant::now().checked_add(timeout)),
+    );
     let failure = |status: u8, doing: &str, path: &Path, error: io::Error| {
         let message = format!("cannot {doing} {}: {}", path.display(), describe(&error));
         complain(&format!("error: {message}\n"));
@@ -42,7 +62,7 @@ pub(super) fn run(
             Err(unstarted) => Ok(*unstarted),
         };
     }
-    let mut log = BufWriter::new(io::stderr());
+    let mut log = BufWriter::new(Log(stderr));
     Ok(run_logged(
         program,
         options,

@@ -104,6 +104,11 @@ impl SystemHost {
         let _ = self.before_deadline(move || anstream::stderr().write_all(text.as_bytes()));
     }
 
+    /// Writes to the standard error, and waits no longer than the deadline allows.
+    pub(crate) fn write_log(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.write_to(io::stderr(), bytes)
+    }
+
     fn file(&self, handle: FileHandle) -> io::Result<Arc<File>> {
         Ok(Arc::clone(
             self.files.get(&handle.0).ok_or(io::ErrorKind::NotFound)?,

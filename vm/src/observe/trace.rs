@@ -18,8 +18,12 @@ const SHOWN_BYTES: usize = 16;
 /// How far behind each pointer that a native function is given its writes are looked for.
 const WATCHED_BYTES: usize = 4096;
 
+/// Longer names of functions push their lines out of the columns.
+const WIDEST_NAME: usize = 24;
+
 pub(super) struct Trace<'a> {
     notation: Notation<'a>,
+    name_width: usize,
 }
 
 /// Memory that an instruction is about to write, or may.
@@ -31,8 +35,10 @@ enum Target {
 
 impl<'a> Trace<'a> {
     pub fn new(module: &'a Module) -> Self {
+        let widths = module.functions.iter().map(|function| function.name.len());
         Self {
             notation: Notation::new(module),
+            name_width: widths.max().unwrap_or(0).min(WIDEST_NAME),
         }
     }
 
@@ -41,7 +47,10 @@ impl<'a> Trace<'a> {
         if let Some(call) = stepper.current()
             && let Err(error) = self.log(stepper, call, log)
         {
-            stepper.stop(Stop::OutputFailed(error));
+            stepper.stop(match error.kind() {
+                io::ErrorKind::TimedOut => Stop::TimeLimit,
+                _ => Stop::OutputFailed(error),
+            });
         }
     }
 
@@ -66,10 +75,13 @@ impl<'a> Trace<'a> {
         let text = self
             .notation
             .instruction(origin.function, origin.instruction);
-        let start = format!("  {function:<12} {:>4}  ", origin.instruction);
+        let start = format!(
+            "  {function:<0$} {1:>3}  ",
+            self.name_width, origin.instruction
+        );
         match changes.is_empty() {
             true => writeln!(log, "{start}{text}")?,
-            false => writeln!(log, "{start}{text:<40} ; {changes}")?,
+            false => writeln!(log, "{start}{text:<36} ; {changes}")?,
         }
         if meets_the_world {
             log.flush()?;

@@ -273,7 +273,8 @@ impl<'a> Session<'a> {
 
     /// Runs until the motion is done or a point is hit, and says what is worth saying about it.
     fn travel_once(&mut self, stepper: &mut Stepper<'_>, motion: Motion) -> Vec<String> {
-        let depth = |call: Call| (call.id, self.lines.sources.calls(call.origin).count());
+        let lines = self.lines;
+        let depth = |call: Call| (call.id, lines.sources.calls(call.origin).count());
         let selected = stepper
             .activations()
             .nth(std::mem::take(&mut self.selected));
@@ -289,12 +290,11 @@ impl<'a> Session<'a> {
                 return remarks;
             };
             let has_line = self.lines.are_missing() || self.lines.of(call.origin).is_some();
-            let depth = || (call.id, self.lines.sources.calls(call.origin).count());
             let is_done = match motion {
                 Motion::Instruction => true,
                 Motion::Step => stepper.starts_line,
-                Motion::Next => stepper.starts_line && depth() <= from,
-                Motion::Finish => has_line && depth() < from,
+                Motion::Next => stepper.starts_line && depth(call) <= from,
+                Motion::Finish => has_line && depth(call) < from,
                 Motion::Continue => false,
             };
             if is_done && motion == Motion::Finish && before.id == from.0 {
@@ -363,8 +363,8 @@ fn back(stepper: &Stepper<'_>, count: usize) -> Found<Request> {
 /// The results of the call that has just come back to `call`.
 fn returned(stepper: &Stepper<'_>, call: Call) -> Option<String> {
     let Arrival::After(instruction) = stepper.arrival else {
-        return Some("the function was left by an exception".to_owned())
-            .filter(|_| stepper.arrival == Arrival::Unwound);
+        return (stepper.arrival == Arrival::Unwound)
+            .then(|| "the function was left by an exception".to_owned());
     };
     let finished = stepper.instruction(Origin {
         instruction,
