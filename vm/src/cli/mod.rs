@@ -11,7 +11,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use anstream::{AutoStream, ColorChoice};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use epsilon_bytecode::{MAGIC, MAX_BYTES, Module};
 
 use crate::runtime::describe;
@@ -45,6 +45,9 @@ struct Command {
     /// The .epb file that epsc wrote, then the program's own arguments
     #[arg(value_names = ["PROG.epb", "ARGS"], num_args = 1.., required = true, trailing_var_arg = true)]
     program: Vec<OsString>,
+
+    #[command(flatten)]
+    usage: epsilon_usage::Usage,
 }
 
 /// The VM's version, driver and file format.
@@ -59,6 +62,9 @@ pub fn version() -> &'static str {
 
 pub fn main() -> ExitCode {
     let command = Command::parse();
+    if let Some(status) = command.usage.print(Command::command) {
+        return status;
+    }
     let path = Path::new(&command.program[0]);
     match load(path, command.run.max_memory) {
         Ok(program) => {
