@@ -9,7 +9,7 @@ use bumpalo::Bump;
 use epsilon_bytecode::Module;
 
 use crate::diagnostics::{self, Code, Diagnostics};
-use crate::epsilon::Parsed;
+use crate::language::{FrontEnd, Language};
 use crate::source::{self, SourceMap};
 use crate::stages::Listing;
 use crate::{assembler, backend, limits};
@@ -23,6 +23,8 @@ pub struct Options {
     pub debug_info: bool,
     /// Where `link` looks last.
     pub link_folders: Vec<PathBuf>,
+    /// The main file's language. With none, its ending decides.
+    pub language: Option<Language>,
 }
 
 impl Default for Options {
@@ -31,6 +33,7 @@ impl Default for Options {
             optimise: true,
             debug_info: true,
             link_folders: Vec::new(),
+            language: None,
         }
     }
 }
@@ -42,7 +45,7 @@ pub struct Compilation {
     /// The errors and warnings, in source order.
     pub diagnostics: Vec<Diagnostic>,
     /// Kept so that a process about to exit need not free the syntax trees node by node.
-    _parsed: Option<Parsed>,
+    _parsed: Option<Box<dyn FrontEnd>>,
 }
 
 impl fmt::Debug for Compilation {
@@ -160,9 +163,10 @@ pub(crate) fn compile_listing(
     options: &Options,
     listing: &mut Listing,
 ) -> Compilation {
-    if path
-        .extension()
-        .is_some_and(|ending| ending.eq_ignore_ascii_case("epa"))
+    if options.language.is_none()
+        && path
+            .extension()
+            .is_some_and(|ending| ending.eq_ignore_ascii_case("epa"))
     {
         return assemble(path, text, options);
     }
@@ -174,7 +178,8 @@ pub(crate) fn compile_listing(
 
 fn compile(path: &Path, text: String, options: &Options, listing: &mut Listing) -> Compilation {
     let (mut sources, mut diagnostics) = (SourceMap::default(), Diagnostics::default());
-    let parsed = Parsed::new(
+    let language = options.language.unwrap_or_else(|| Language::of(path));
+    let parsed = language.parse(
         path,
         text,
         &options.link_folders,

@@ -12,6 +12,7 @@ mod backend;
 mod cli;
 mod diagnostics;
 mod epsilon;
+mod language;
 mod limits;
 mod names;
 mod overloads;
@@ -23,3 +24,4 @@ mod tree;
 pub use api::{Compilation, Diagnostic, Options, compile_file, compile_source};
 #[doc(hidden)]
 pub use cli::command_line;
+pub use language::Language;

@@ -12,8 +12,8 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 use epvm::cli::RunArgs;
 
-use crate::Options;
 use crate::stages::Stage;
+use crate::{Language, Options};
 use messages::MessageFormat;
 
 /// Compiles an Epsilon program to bytecode, which `epvm` runs.
@@ -80,6 +80,9 @@ struct Flags {
     /// Also look for linked files in DIR
     #[arg(short = 'I', value_name = "DIR")]
     link_folders: Vec<PathBuf>,
+    /// The program's language [default: by FILE's ending]
+    #[arg(long = "lang", value_name = "LANGUAGE")]
+    language: Option<Language>,
     /// How to print errors and warnings
     #[arg(long, value_name = "FORMAT", default_value = "full")]
     message_format: MessageFormat,
@@ -93,6 +96,7 @@ impl Flags {
         Options {
             optimise: self.level > 0,
             link_folders: self.link_folders.clone(),
+            language: self.language,
             ..Options::default()
         }
     }

@@ -16,6 +16,7 @@ use std::path::{Path, PathBuf};
 use bumpalo::Bump;
 
 use crate::diagnostics::{Diagnostic, Diagnostics};
+use crate::language::FrontEnd;
 use crate::names::NameUse;
 use crate::source::{SourceMap, Span};
 use crate::stages::Listing;
@@ -47,16 +48,17 @@ impl Parsed {
             },
         }
     }
+}
 
-    pub fn list(&self, listing: &mut Listing, sources: &SourceMap) {
+impl FrontEnd for Parsed {
+    fn list(&self, listing: &mut Listing, sources: &SourceMap) {
         // The main file comes after all that it links.
         if let Some(main) = self.loaded.trees.last() {
             listing.parsed(main, sources);
         }
     }
 
-    /// The typed tree, if there is no error. Each name that is resolved is added to `uses`.
-    pub fn check<'a>(
+    fn check<'a>(
         &'a self,
         sources: &'a SourceMap,
         arena: &'a Bump,
@@ -76,8 +78,7 @@ impl Parsed {
         )
     }
 
-    /// Adds to each diagnostic what only the reading of the files knows.
-    pub fn explain(&self, diagnostics: &mut [Diagnostic]) {
+    fn explain(&self, diagnostics: &mut [Diagnostic]) {
         self.loaded.defines.explain(diagnostics);
     }
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag};
 
-const SOURCE_ENDINGS: [&str; 2] = ["eps", "epsilon"];
+const SOURCE_ENDINGS: [&str; 5] = ["eps", "epsilon", "dice", "expl", "evo"];
 
 pub struct Case {
     pub name: String,
@@ -80,17 +80,23 @@ fn listings(page: &Path) -> Vec<Case> {
     let mut cases = Vec::new();
     let mut events = Parser::new(&markdown).into_offset_iter();
     while let Some((event, range)) = events.next() {
-        if matches!(event, Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(tag))) if &*tag == "epsilon")
+        if let Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(tag))) = event
+            && SOURCE_ENDINGS.contains(&&*tag)
         {
             let mut code = String::new();
             while let Some((Event::Text(text), _)) = events.next() {
                 code.push_str(&text);
             }
             let line = markdown[..range.start].matches('\n').count() + 1;
-            cases.push(Case::in_memory(
-                format!("docs/{}:{line}", stem(page)),
-                with_main(code),
-            ));
+            let name = format!("docs/{}:{line}", stem(page));
+            cases.push(match &*tag {
+                "epsilon" => Case::in_memory(name, with_main(code)),
+                ending => Case {
+                    name,
+                    path: Path::new("program").with_extension(ending),
+                    text: code,
+                },
+            });
         }
     }
     cases

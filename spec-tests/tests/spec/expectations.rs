@@ -36,8 +36,8 @@ impl Expectations {
         let mut expectations = Self::default();
         let mut program = String::with_capacity(text.len());
         for (index, mut line) in text.lines().enumerate() {
-            while let Some((before, comment)) = line.rsplit_once("// ") {
-                if !expectations.add(comment.trim_end(), index + 1) {
+            while let Some((before, comment)) = last_comment(line) {
+                if !expectations.add(comment, index + 1) {
                     break;
                 }
                 line = before;
@@ -85,4 +85,14 @@ impl Expectations {
         }
         true
     }
+}
+
+/// Splits off the comment that ends a line, in any language's spelling.
+fn last_comment(line: &str) -> Option<(&str, &str)> {
+    let line = line.trim_end();
+    let bracketed = line
+        .strip_suffix("*)")
+        .and_then(|open| open.rsplit_once("(* "));
+    let (before, comment) = bracketed.or_else(|| line.rsplit_once("// "))?;
+    Some((before, comment.trim_end()))
 }

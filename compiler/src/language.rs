@@ -1,0 +1,72 @@
+//! The source languages, and what the rest of the compiler asks of each one's front end.
+
+use std::path::{Path, PathBuf};
+
+use bumpalo::Bump;
+
+use crate::diagnostics::{Diagnostic, Diagnostics};
+use crate::epsilon;
+use crate::names::NameUse;
+use crate::source::SourceMap;
+use crate::stages::Listing;
+use crate::tree::Program;
+
+/// A language that compiles to the bytecode.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Language {
+    /// Epsilon: .eps, and any ending not named here
+    Epsilon,
+}
+
+const ENDINGS: &[(&str, Language)] = &[("eps", Language::Epsilon)];
+
+impl Language {
+    /// The language that a file's ending stands for, in any letter case.
+    pub(crate) fn of(path: &Path) -> Language {
+        let ending = path.extension().unwrap_or_default();
+        ENDINGS
+            .iter()
+            .find(|(known, _)| ending.eq_ignore_ascii_case(known))
+            .map_or(Language::Epsilon, |(_, language)| *language)
+    }
+
+    /// Reads and parses a program. `text` is that of the main file, which becomes file 0.
+    /// Further files are sought in `search` last.
+    pub(crate) fn parse(
+        self,
+        path: &Path,
+        text: String,
+        search: &[PathBuf],
+        sources: &mut SourceMap,
+        diagnostics: &mut Diagnostics,
+    ) -> Box<dyn FrontEnd> {
+        match self {
+            Language::Epsilon => Box::new(epsilon::Parsed::new(
+                path,
+                text,
+                search,
+                sources,
+                diagnostics,
+            )),
+        }
+    }
+}
+
+/// A program whose files have been read and parsed.
+pub(crate) trait FrontEnd: Send + Sync {
+    /// Shows the main file's tree to `listing`.
+    fn list(&self, listing: &mut Listing, sources: &SourceMap);
+
+    /// The typed tree, if there is no error. Each name that is resolved is added to `uses`.
+    fn check<'a>(
+        &'a self,
+        sources: &'a SourceMap,
+        arena: &'a Bump,
+        diagnostics: &mut Diagnostics,
+        uses: Option<&mut Vec<NameUse>>,
+    ) -> Option<Program<'a>>;
+
+    /// Adds to each diagnostic what only the reading of the files knows.
+    fn explain(&self, _diagnostics: &mut [Diagnostic]) {}
+}
