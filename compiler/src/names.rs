@@ -44,7 +44,7 @@ pub(crate) fn with_folded<T>(name: &str, action: impl FnOnce(&str) -> T) -> T {
     action(&name.to_ascii_lowercase())
 }
 
-/// Interns names without regard to letter case.
+/// Interns names. A checker uses only one of the two methods.
 #[derive(Default)]
 pub(crate) struct Interner<'a> {
     /// Each spelling seen, so that most lookups need no folding.
@@ -53,6 +53,13 @@ pub(crate) struct Interner<'a> {
 }
 
 impl<'a> Interner<'a> {
+    /// For a language in which letter case matters.
+    pub fn intern_exact(&mut self, name: &'a str) -> Symbol {
+        let fresh = Symbol(self.spellings.len() as u32);
+        *self.spellings.entry(name).or_insert(fresh)
+    }
+
+    /// Takes no notice of letter case.
     pub fn intern(&mut self, name: &'a str) -> Symbol {
         *self.spellings.entry(name).or_insert_with(|| {
             let fresh = Symbol(self.folded.len() as u32);

@@ -5,12 +5,12 @@ use std::num::NonZeroU32;
 use rustc_hash::FxHashMap;
 
 use super::kind::Kind;
-use super::report::SyntaxErrors;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::limits;
 use crate::names::with_folded;
 use crate::source::Span;
 use crate::syntax::Token;
+use crate::syntax::report::SyntaxErrors;
 
 struct Define {
     name: Span,

@@ -1,103 +1,8 @@
 //! Epsilon's kinds of token and node. The comment on a node gives its children.
 
-use crate::syntax::SyntaxKind;
-
-macro_rules! kinds {
-    (
-        trivia { $($(#[$trivia_meta:meta])* $trivia:ident)* }
-        tokens { $($(#[$token_meta:meta])* $token:ident)* }
-        symbols { $($symbol:ident $symbol_text:literal)* }
-        reserved { $($reserved:ident $reserved_text:literal)* }
-        contextual { $($contextual:ident $contextual_text:literal)* }
-        nodes { $($(#[$node_meta:meta])* $node:ident)* }
-    ) => {
-        #[derive(logos::Logos, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub(crate) enum Kind {
-            $($(#[$trivia_meta])* $trivia,)*
-            $($(#[$token_meta])* $token,)*
-            $(#[token($symbol_text)] $symbol,)*
-            $($reserved,)*
-            $($contextual,)*
-            $($(#[$node_meta])* $node,)*
-        }
-
-        impl Kind {
-            const ALL: &[Kind] = &[
-                $(Kind::$trivia,)* $(Kind::$token,)* $(Kind::$symbol,)*
-                $(Kind::$reserved,)* $(Kind::$contextual,)* $(Kind::$node,)*
-            ];
-
-            pub const KEYWORDS: &[&str] = &[$($reserved_text,)* $($contextual_text,)*];
-
-            /// The keyword that a word is, given the word packed by [`pack`].
-            fn from_packed(word: u128) -> Option<Kind> {
-                match word {
-                    $(_ if word == const { pack($reserved_text.as_bytes()) } => Some(Kind::$reserved),)*
-                    $(_ if word == const { pack($contextual_text.as_bytes()) } => Some(Kind::$contextual),)*
-                    _ => None,
-                }
-            }
-
-            /// How a symbol or a keyword is written.
-            pub fn spelling(self) -> &'static str {
-                match self {
-                    $(Kind::$symbol => $symbol_text,)*
-                    $(Kind::$reserved => $reserved_text,)*
-                    $(Kind::$contextual => $contextual_text,)*
-                    _ => "",
-                }
-            }
-
-            pub fn is_reserved(self) -> bool {
-                matches!(self, $(Kind::$reserved)|*)
-            }
-
-            /// Whether it can be a name. The parser turns a keyword used as one into [`Kind::Name`].
-            pub fn is_name(self) -> bool {
-                matches!(self, Kind::Name $(| Kind::$contextual)*)
-            }
-        }
-
-        impl SyntaxKind for Kind {
-            const END: Kind = Kind::EndOfFile;
-            const ERROR: Kind = Kind::Error;
-            const SPACE: Kind = Kind::Space;
-            const REPLACED: Kind = Kind::DefinedName;
-
-            fn from_raw(raw: u16) -> Kind {
-                Kind::ALL[raw as usize]
-            }
-
-            fn to_raw(self) -> u16 {
-                self as u16
-            }
-
-            fn is_trivia(self) -> bool {
-                matches!(self, $(Kind::$trivia)|*)
-            }
-        }
-    };
-}
-
-/// A word of at most 16 bytes as one number, the same for either letter case.
-const fn pack(word: &[u8]) -> u128 {
-    let (mut packed, mut index) = (0, 0);
-    while index < word.len() {
-        packed = packed << 8 | (word[index] | 0x20) as u128;
-        index += 1;
-    }
-    packed
-}
+use crate::syntax::kinds;
 
 impl Kind {
-    pub fn keyword(word: &str) -> Option<Kind> {
-        if (2..=16).contains(&word.len()) {
-            Kind::from_packed(pack(word.as_bytes()))
-        } else {
-            None
-        }
-    }
-
     pub fn is_primitive(self) -> bool {
         use Kind::*;
         matches!(self, Boolean | Char | Int | Long | Float | Double | Void)
@@ -144,12 +49,13 @@ impl Kind {
 }
 
 kinds! {
+    ignores_case: true, replaced: Some(Kind::DefinedName),
     trivia {
         #[regex(r"[ \t\x0B\x0C\u{A0}\u{FEFF}]+", logos::skip)]
         Space
         #[regex(r"//[^\r\n]*", allow_greedy = true)]
         LineComment
-        #[token("/*", super::lexer::block_comment)]
+        #[token("/*", crate::syntax::lexing::block_comment)]
         BlockComment
         #[token("_")]
         Continuation
@@ -169,9 +75,9 @@ kinds! {
         /// Takes in trailing letters, so that `12abc` is one mistake.
         #[regex(r"\.?[0-9]", super::lexer::number)]
         Number
-        #[regex(r#"["\u{201C}\u{201D}]"#, super::lexer::quoted)]
+        #[regex(r#"["\u{201C}\u{201D}]"#, crate::syntax::lexing::quoted)]
         Text
-        #[regex(r"['\u{2018}\u{2019}]", super::lexer::quoted)]
+        #[regex(r"['\u{2018}\u{2019}]", crate::syntax::lexing::quoted)]
         Character
         /// What the lexer has reported and can make nothing of.
         Invalid

@@ -4,12 +4,12 @@ use logos::{Lexer, Logos};
 
 use super::kind::Kind;
 use super::literal;
-use super::report::SyntaxErrors;
 use crate::diagnostics::Code;
 use crate::limits;
 use crate::source::{FileId, Span};
 use crate::syntax::Token;
-use crate::syntax::wording;
+use crate::syntax::report::SyntaxErrors;
+use crate::syntax::{lexing, wording};
 
 /// The tokens of `text` from the offset `from` on, without spaces. Nothing is reported: see [`validate`].
 pub(super) fn tokens(text: &str, from: u32) -> impl Iterator<Item = Token<Kind>> {
@@ -31,11 +31,6 @@ pub(super) fn tokens(text: &str, from: u32) -> impl Iterator<Item = Token<Kind>>
     })
 }
 
-pub(super) fn block_comment(lexer: &mut Lexer<Kind>) {
-    let rest = lexer.remainder();
-    lexer.bump(rest.find("*/").map_or(rest.len(), |end| end + 2));
-}
-
 pub(super) fn number(lexer: &mut Lexer<Kind>) {
     let rest = lexer.remainder().as_bytes();
     let hex = matches!(rest.first(), Some(b'x' | b'X'));
@@ -50,41 +45,6 @@ pub(super) fn number(lexer: &mut Lexer<Kind>) {
         length += 1;
     }
     lexer.bump(length);
-}
-
-const DOUBLE_QUOTES: [char; 3] = ['"', '\u{201C}', '\u{201D}'];
-const SINGLE_QUOTES: [char; 3] = ['\'', '\u{2018}', '\u{2019}'];
-
-pub(super) fn quoted(lexer: &mut Lexer<Kind>) {
-    let opening = lexer.slice().len();
-    lexer.bump(scan_quoted(&lexer.source()[lexer.span().start..]).0 - opening);
-}
-
-/// The length of the literal that `text` starts with, and whether it is closed on its line.
-fn scan_quoted(text: &str) -> (usize, bool) {
-    let mut letters = text.char_indices();
-    let opening = letters.next().map_or('"', |(_, letter)| letter);
-    let family = if DOUBLE_QUOTES.contains(&opening) {
-        &DOUBLE_QUOTES
-    } else {
-        &SINGLE_QUOTES
-    };
-    let closers = if opening.is_ascii() {
-        &family[..1]
-    } else {
-        family
-    };
-    let mut escaped = false;
-    for (offset, letter) in letters {
-        if matches!(letter, '\r' | '\n') {
-            return (offset, false);
-        }
-        if !escaped && closers.contains(&letter) {
-            return (offset + letter.len_utf8(), true);
-        }
-        escaped = !escaped && letter == '\\';
-    }
-    (text.len(), false)
 }
 
 /// Reports what is wrong with a token, and makes it [`Kind::Invalid`] if it has no value.
@@ -108,21 +68,7 @@ pub(super) fn validate(
         Kind::Number => valid_number(text(), span, errors),
         Kind::Text | Kind::Character => valid_quoted(token.kind, text(), span, errors),
         Kind::Newline | Kind::BlockComment => {
-            if text()
-                .strip_prefix("/*")
-                .is_some_and(|rest| !rest.ends_with("*/"))
-            {
-                errors
-                    .fatal(
-                        Code::Unterminated,
-                        Span {
-                            end: span.start + 2,
-                            ..span
-                        },
-                        "this comment is never closed",
-                    )
-                    .help("end it with `*/`");
-            }
+            lexing::check_comment(text(), span, errors);
             true
         }
         Kind::Invalid => {
@@ -183,75 +129,19 @@ fn valid_number(text: &str, span: Span, errors: &mut SyntaxErrors) -> bool {
 }
 
 fn valid_quoted(kind: Kind, text: &str, span: Span, errors: &mut SyntaxErrors) -> bool {
-    let (what, quotes) = if kind == Kind::Text {
-        ("string", DOUBLE_QUOTES)
+    let advice = if kind == Kind::Text {
+        "add the closing `\"`; for a line break inside a string, write `\\n`"
     } else {
-        ("character", SINGLE_QUOTES)
+        "add the closing `'`; a comment starts with `//`"
     };
-    let quote = quotes[0];
-    let closed = scan_quoted(text).1;
-    let curly = if text.starts_with(quote) {
-        !closed && text.contains(&quotes[1..])
-    } else {
-        true
-    };
-    if curly {
-        errors
-            .error(
-                Code::StrayCharacter,
-                span,
-                "curly quotes cannot start or end a literal",
-            )
-            .fix(
-                format!("type the straight quote `{quote}`"),
-                span,
-                text.replace(&quotes[1..], quote.encode_utf8(&mut [0; 4])),
-            );
-        return false;
-    }
-    if !closed {
-        errors
-            .error(
-                Code::Unterminated,
-                span,
-                format!("this {what} is not closed on its line"),
-            )
-            .help(if kind == Kind::Text {
-                "add the closing `\"`; for a line break inside a string, write `\\n`"
-            } else {
-                "add the closing `'`; a comment starts with `//`"
-            });
+    if !lexing::check_quotes(text, true, span, advice, errors) {
         return false;
     }
     if kind == Kind::Text && !text.contains('\\') {
         return true;
     }
-    match literal::unquote(text) {
-        Err(range) => {
-            let escape = Span {
-                start: span.start + range.start as u32,
-                end: span.start + range.end as u32,
-                ..span
-            };
-            errors
-                .error(Code::BadEscape, escape, format!("`{}` is not an escape", &text[range]))
-                .help(r#"write `\\` for a backslash; the other escapes are \n \t \r \a \b \f \v \0 \' \" and \x with two hex digits"#);
-            false
-        }
-        Ok(bytes) if kind == Kind::Character && bytes.len() != 1 => {
-            let message = format!(
-                "single quotes hold exactly one byte, but these hold {}",
-                bytes.len()
-            );
-            errors.error(Code::BadCharacterLiteral, span, message).fix(
-                "use double quotes for text",
-                span,
-                format!("\"{}\"", &text[1..text.len() - 1]),
-            );
-            false
-        }
-        Ok(_) => true,
-    }
+    let escapes = r#"\n \t \r \a \b \f \v \0 \' \" and \x with two hex digits"#;
+    lexing::check_bytes(text, literal::unquote(text), span, escapes, errors)
 }
 
 fn stray(text: &str, span: Span, errors: &mut SyntaxErrors) {

@@ -7,11 +7,11 @@ use rustc_hash::FxHashSet;
 use super::defines::Defines;
 use super::kind::Kind;
 use super::library::{self, Module};
-use super::report::{Damage, SyntaxErrors};
 use super::{lexer, newlines, parser};
 use crate::diagnostics::{Code, Diagnostics, closest};
 use crate::limits;
 use crate::source::{self, FileId, SourceMap, Span};
+use crate::syntax::report::{Damage, SyntaxErrors};
 use crate::syntax::{SyntaxKind, Token, Tokens, Tree};
 
 /// A program's files as syntax trees.

@@ -9,7 +9,6 @@ mod literal;
 mod loader;
 mod newlines;
 mod parser;
-mod report;
 
 use std::path::{Path, PathBuf};
 

@@ -2,9 +2,9 @@
 
 use super::kind::Kind;
 use super::lexer;
-use super::report::SyntaxErrors;
 use crate::diagnostics::Code;
 use crate::source::{FileId, Span};
+use crate::syntax::report::SyntaxErrors;
 use crate::syntax::{SyntaxKind, Token};
 
 /// Fills `line` with the tokens from the offset `from` up to a line ending that no `_` precedes.

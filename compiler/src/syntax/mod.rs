@@ -1,8 +1,12 @@
 //! The parser kit that every language shares: tokens in, a lossless rowan tree out.
 
 mod builder;
+mod kinds;
+pub(crate) mod lexing;
 mod parser;
 pub(crate) mod pratt;
+mod reader;
+pub(crate) mod report;
 mod tree;
 pub(crate) mod wording;
 
@@ -10,7 +14,9 @@ use std::fmt::Debug;
 use std::hash::Hash;
 use std::num::NonZeroU32;
 
+pub(crate) use kinds::{Vocabulary, kinds, pack};
 pub(crate) use parser::{Marker, Parser};
+pub(crate) use reader::Reader;
 pub(crate) use tree::{Element, Tree};
 
 use crate::source::{FileId, Span};
@@ -24,7 +30,7 @@ pub(crate) trait SyntaxKind: Copy + Eq + Hash + Debug + 'static {
     /// Trivia: whatever lies between tokens.
     const SPACE: Self;
     /// Trivia: the written name of a macro, which follows the tokens that replace it.
-    const REPLACED: Self;
+    const REPLACED: Option<Self>;
 
     fn from_raw(raw: u16) -> Self;
     fn to_raw(self) -> u16;

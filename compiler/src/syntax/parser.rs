@@ -122,7 +122,7 @@ impl<'a, K: SyntaxKind> Parser<'a, K> {
                 .input
                 .tokens
                 .get(self.built)
-                .filter(|next| next.kind == K::REPLACED)
+                .filter(|next| Some(next.kind) == K::REPLACED)
         {
             self.build(name.kind, name);
         }

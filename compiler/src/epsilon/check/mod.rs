@@ -37,12 +37,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::kind::Kind;
 use super::library::Module;
 use super::loader::Loaded;
-use super::report::Damage;
 use crate::diagnostics::{Code, Diagnostic, Diagnostics};
 use crate::limits;
 use crate::names::{Interner, NameKind, NameUse, Scopes, Symbol};
 use crate::source::{SourceMap, Span};
 use crate::syntax::Element;
+use crate::syntax::report::Damage;
 use crate::tree::{self, Builder, FunctionId, Program, Stmt, TypeId, Types};
 use model::{
     Alias, Binding, Body, Entity, Enumeration, FunctionInfo, Home, Namespace, Record, TypeName,

@@ -14,10 +14,10 @@ mod statements;
 mod tests;
 
 use super::kind::Kind;
-use super::report::SyntaxErrors;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::limits;
 use crate::source::Span;
+use crate::syntax::report::SyntaxErrors;
 use crate::syntax::{Parser, Tokens, Tree, wording};
 
 pub(super) fn parse<'a>(tokens: Tokens<'a, Kind>, errors: SyntaxErrors<'a>) -> Tree<Kind> {

@@ -11,7 +11,7 @@ use crate::diagnostics::{Code, Diagnostic, Diagnostics};
 use crate::source::{FileId, SourceMap, Span};
 
 #[derive(Default)]
-pub(super) struct Damage {
+pub(crate) struct Damage {
     /// From each stretch's file and start to its end. Stretches do not overlap.
     stretches: BTreeMap<(FileId, u32), u32>,
     /// Lower-case names that damaged text may have meant to declare.
@@ -53,7 +53,7 @@ impl Damage {
     }
 }
 
-pub(super) struct SyntaxErrors<'a> {
+pub(crate) struct SyntaxErrors<'a> {
     pub sources: &'a SourceMap,
     pub diagnostics: &'a mut Diagnostics,
     pub damage: &'a mut Damage,
