@@ -6,6 +6,12 @@ use epsilon_bytecode::Fault;
 
 use crate::memory::BlockFacts;
 
+pub(crate) const INDEX_ADVICE: &str =
+    "indexes count from 0, so the last one is one less than the length";
+
+pub(crate) const TEXT_ADVICE: &str =
+    "text needs room for its characters and for the '\\0' that ends it";
+
 /// Boxed, so that a result fits in two machine registers.
 pub(crate) type Trapped<T> = Result<T, Box<Trap>>;
 
@@ -27,6 +33,8 @@ pub(crate) struct Mistake {
     pub block: Option<BlockFacts>,
     /// How far from that block's start the access was.
     pub offset: Option<i128>,
+    /// What to do about it, where the kind of fault alone does not tell.
+    pub advice: Option<&'static str>,
 }
 
 #[derive(Debug)]
@@ -57,7 +65,16 @@ impl Trap {
             message,
             block,
             offset,
+            advice: None,
         }))
+    }
+
+    #[cold]
+    pub fn advise(mut self: Box<Self>, advice: &'static str) -> Box<Trap> {
+        if let Trap::Fault(mistake) = &mut *self {
+            mistake.advice = Some(advice);
+        }
+        self
     }
 
     #[cold]

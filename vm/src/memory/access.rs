@@ -3,7 +3,7 @@
 use epsilon_bytecode::Fault;
 
 use super::{BlockFacts, Kind, Memory, Tag};
-use crate::trap::{Trap, Trapped, counted};
+use crate::trap::{TEXT_ADVICE, Trap, Trapped, counted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Access {
@@ -81,6 +81,7 @@ impl Memory {
             self.blocks.facts(Tag::of(pointer)),
             None,
         )
+        .advise(TEXT_ADVICE)
     }
 
     #[cold]
@@ -91,14 +92,21 @@ impl Memory {
             .facts(Tag::of(pointer))
             .filter(|block| block.kind != Kind::Table);
         let Some(block) = block else {
-            let through = match pointer >> 32 {
-                0 if (pointer as u32) < super::FIRST_ADDRESS => "a NULL pointer",
-                _ => "bytes that never were a pointer",
+            let (through, advice) = match pointer >> 32 {
+                0 if (pointer as u32) < super::FIRST_ADDRESS => (
+                    "a NULL pointer",
+                    "a NULL pointer points to nothing; give it an address first, or test for NULL before using it",
+                ),
+                _ => (
+                    "bytes that never were a pointer",
+                    "look for a cast, or a copy of bytes, that puts other data where this pointer is kept",
+                ),
             };
             return Trap::fault(
                 Fault::Uninitialized,
                 format!("this {verb} through {through}"),
-            );
+            )
+            .advise(advice);
         };
         if block.kind == Kind::Wild {
             let message = format!("this {verb} through a pointer that was moved out of all memory");

@@ -39,6 +39,11 @@ impl Budget {
         self.peak
     }
 
+    /// The bytes in use, and the limit.
+    pub fn usage(&self) -> (u64, u64) {
+        (self.used, self.limit)
+    }
+
     pub fn remaining(&self) -> u64 {
         let held_back = if self.exhausted {
             0

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use epsilon_bytecode::{Base, Named, Op, Operand, Type, TypeKind};
 
-use super::{Leak, Report, Sources};
+use super::{Leak, Report, Sources, short};
 use crate::interpreter::Machine;
 use crate::memory::{BlockFacts, Kind, Site};
 use crate::trap::counted;
@@ -79,7 +79,7 @@ pub(super) fn explain<'a>(
                 ),
             };
             report.notes.push(format!(
-                "the memory is {what}, of type `{}` ({size})",
+                "the memory belongs to {what}, of type `{}` ({size})",
                 ty.name
             ));
             report.related.extend(
@@ -110,7 +110,7 @@ pub(super) fn explain<'a>(
             report.related.extend(
                 place_of(block.made_at).map(|place| (place, "the block was made here".to_owned())),
             );
-            (element, "and was freed here")
+            (element, "the block was freed here")
         }
         _ => return,
     };
@@ -127,11 +127,11 @@ pub(super) fn explain<'a>(
         );
         let valid = match length {
             0 => "no index is valid".to_owned(),
-            1 => "only index 0 is valid".to_owned(),
-            _ => format!("the valid ones are 0 to {}", length - 1),
+            1 => "only 0 is valid".to_owned(),
+            _ => format!("only 0 to {} are valid", length - 1),
         };
         report.notes.push(format!(
-            "the access is at index {index}, but the length is {length}: {valid}"
+            "this is index {index}, but the length is {length}, so {valid}"
         ));
     }
 }
@@ -148,7 +148,7 @@ pub(super) fn leaks(machine: &mut Machine<'_>) -> Vec<Leak> {
         let origin = machine.code.origin(site);
         let own_name = origin
             .function_in(machine.module)
-            .map_or("", |function| &function.name);
+            .map_or("", |function| short(&function.name));
         let function = sources
             .calls(origin)
             .next()

@@ -2,11 +2,11 @@
 
 use epsilon_bytecode::{Fault, TypeKind};
 
-use super::{Report, Sources, blocks, stack};
+use super::{Report, Sources, blocks, short, stack};
 use crate::interpreter::{Exception, Machine, Unhandled};
 use crate::memory::{Access, Kind};
 use crate::text::printf;
-use crate::trap::Mistake;
+use crate::trap::{INDEX_ADVICE, Mistake};
 
 /// The most bytes of a program's own message that are shown.
 const LONGEST_MESSAGE: usize = 2000;
@@ -27,15 +27,24 @@ pub(super) fn report<'a>(
         let name = binding
             .and_then(|binding| binding.name.as_deref())
             .unwrap_or(mistake.fault.default_name());
-        report.exception = Some(name.to_owned());
+        report.exception = Some(short(name).to_owned());
         report.message.clone_from(&mistake.message);
-        report.help = help(mistake);
+        report.help = mistake.advice.or_else(|| help(mistake));
+        if mistake.fault == Fault::OutOfMemory {
+            let (used, limit) = machine.runtime.memory.budget.usage();
+            let [used, limit] = [used, limit].map(|bytes| bytes as f64 / f64::from(1 << 20));
+            report.notes.push(format!("it was using {used:.1} MiB; its limit is {limit:.1} MiB, or less if the computer has less to give"));
+        }
         if let Some(block) = mistake.block {
             blocks::explain(&mut report, machine, sources, block, mistake.offset);
         }
     } else if let Some(ty) = exception.ty {
-        report.exception = Some(machine.module.types[ty as usize].name.clone());
+        report.exception = Some(short(&machine.module.types[ty as usize].name).to_owned());
         report.message = thrown_value(machine, exception.object, ty).unwrap_or_default();
+        if reason == Unhandled::NoHandler {
+            report.help =
+                Some("no `catch` around this call takes a value of this type, so the program ends");
+        }
     }
     if exception.thrown_at != machine.frame().site {
         let first = sources.place_of(machine.code.origin(exception.thrown_at));
@@ -121,9 +130,11 @@ fn help(mistake: &Mistake) -> Option<&'static str> {
         .block
         .map(|block| (block.kind, block.ended_at.is_some()));
     Some(match (mistake.fault, block) {
-        (Fault::Uninitialized, _) => {
-            "give it something to point to first, or check it before using it"
+        (Fault::OutOfBounds, Some(_)) => INDEX_ADVICE,
+        (Fault::OutOfMemory, _) => {
+            "check the size that is asked for, and free each block once it is no longer needed"
         }
+        (Fault::KeyNotFound, _) => "ask whether the hash contains the key before reading it",
         (Fault::Dangling, Some((Kind::Local, _))) => {
             "a local variable ends with its block or function; put what must live longer on the heap"
         }
@@ -133,7 +144,12 @@ fn help(mistake: &Mistake) -> Option<&'static str> {
         (Fault::InvalidDelete, Some((Kind::Heap | Kind::Managed, true))) => {
             "free each block just once, even if several pointers point to it"
         }
-        (Fault::InvalidDelete, _) => "free only the very pointer that an allocation gave",
+        (Fault::InvalidDelete, Some((Kind::Local | Kind::Global, _))) => {
+            "a variable goes away by itself; only blocks on the heap need freeing"
+        }
+        (Fault::InvalidDelete, _) => {
+            "keep the pointer that the block was made with, and free that one"
+        }
         (Fault::ReadOnly, _) => "copy the text into an array of your own, and change that",
         (Fault::DivideByZero, _) => "check that the divisor is not 0 before dividing",
         (Fault::StackOverflow, _) => {

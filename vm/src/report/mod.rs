@@ -104,6 +104,11 @@ pub struct Leak {
     pub bytes: u64,
 }
 
+/// As much of a name from the file as a report keeps, since it may keep many copies.
+fn short(name: &str) -> &str {
+    &name[..name.floor_char_boundary(500)]
+}
+
 impl Ending {
     fn status(self) -> i32 {
         match self {
@@ -136,6 +141,9 @@ impl Outcome {
         let stopped = |message: String| {
             Some(Report {
                 message,
+                help: Some(
+                    "if it should have ended by now, look here for a loop that never ends, or a wait for input",
+                ),
                 ..stack::here(machine, &sources)
             })
         };

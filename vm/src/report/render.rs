@@ -7,6 +7,8 @@ use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Render
 use super::{Leak, Outcome, Place, Report, StackEntry};
 use crate::trap::counted;
 
+const LEAKS_SHOWN: usize = 20;
+
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}:{}:{}", harmless(&self.file), self.line, self.column)
@@ -125,7 +127,7 @@ fn render_leaks(leaks: &[Leak], colour: bool) -> String {
             .to_owned();
     }
     let mut text = String::new();
-    for leak in leaks {
+    for leak in leaks.iter().take(LEAKS_SHOWN) {
         let title = format!(
             "never freed: {} made in {}",
             amount(leak.blocks, leak.bytes),
@@ -136,6 +138,12 @@ fn render_leaks(leaks: &[Leak], colour: bool) -> String {
             group = place.shown_in(group, AnnotationKind::Primary);
         }
         text += &render(&[group], colour);
+    }
+    if let Some(more @ 1..) = leaks.len().checked_sub(LEAKS_SHOWN) {
+        text += &format!(
+            "... and smaller leaks from {}\n",
+            counted(more as u64, "other line")
+        );
     }
     let total = amount(
         leaks.iter().map(|leak| leak.blocks).sum(),

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use epsilon_bytecode::{FunctionDebug, Module, Position};
 
-use super::Place;
+use super::{Place, short};
 use crate::interpreter::Origin;
 
 /// The most bytes of a line that a place keeps on either side of its start.
@@ -57,7 +57,7 @@ impl<'a> Sources<'a> {
         let rest = &text[start..text.floor_char_boundary(start + CONTEXT)];
         let end = start + rest.find(['\r', '\n']).unwrap_or(rest.len());
         Some(Place {
-            file: file.name.clone(),
+            file: short(&file.name).to_owned(),
             line: line as u32,
             column: text[line_start..start].chars().count() as u32 + 1,
             line_text: text[from..end].to_owned(),
@@ -89,7 +89,7 @@ impl<'a> Sources<'a> {
         let own_name = function.map_or("", |function| &function.name);
         positions.map(move |position| {
             (
-                inlined(position).map_or(own_name, |call| &call.callee),
+                short(inlined(position).map_or(own_name, |call| &call.callee)),
                 position,
             )
         })

@@ -10,6 +10,9 @@ use crate::interpreter::Machine;
 /// The longest cycle of calls that is folded.
 const LONGEST_CYCLE: usize = 12;
 
+/// More than a compiled program can nest, but a hostile file could claim billions of inlined ones.
+const MOST_CALLS: usize = 1 << 24;
+
 /// How many entries are kept at the inner end, and at the outer.
 const INNER: usize = 32;
 const OUTER: usize = 8;
@@ -28,7 +31,8 @@ enum Folded<T> {
 pub(super) fn here(machine: &Machine<'_>, sources: &Sources<'_>) -> Report {
     let calls = machine
         .frames()
-        .flat_map(|frame| sources.calls(machine.code.origin(frame.site)));
+        .flat_map(|frame| sources.calls(machine.code.origin(frame.site)))
+        .take(MOST_CALLS);
     // Copies of one inlined call are the same place to a reader.
     let plain = calls.map(|(name, at): Call<'_>| {
         (
@@ -52,9 +56,12 @@ pub(super) fn here(machine: &Machine<'_>, sources: &Sources<'_>) -> Report {
         StackEntry::Call { place, .. } => place.clone(),
         _ => None,
     });
+    let hint = "the file has no debug data; compile it without `--strip` to see lines and names";
+    let is_stripped = machine.module.debug.is_none();
     Report {
         place,
         stack,
+        notes: is_stripped.then(|| hint.to_owned()).into_iter().collect(),
         ..Report::default()
     }
 }

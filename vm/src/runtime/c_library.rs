@@ -6,7 +6,7 @@ use memchr::memmem;
 use super::Runtime;
 use crate::memory::{Access, Tag, moved};
 use crate::text::number;
-use crate::trap::{Trap, Trapped, counted};
+use crate::trap::{TEXT_ADVICE, Trap, Trapped, counted};
 
 /// SplitMix64. Programs rely on its sequence, so it must never change.
 #[derive(Debug)]
@@ -65,7 +65,8 @@ impl Runtime<'_> {
                 message,
                 self.memory.blocks.facts(Tag::of(pointer)),
                 None,
-            ));
+            )
+            .advise(TEXT_ADVICE));
         }
         self.memory
             .check(pointer, skip.into(), length, Access::Write)

@@ -6,7 +6,7 @@ use memchr::memmem;
 use super::Runtime;
 use crate::memory::Tag;
 use crate::text::{number, printf};
-use crate::trap::{Trap, Trapped};
+use crate::trap::{INDEX_ADVICE, Trap, Trapped};
 
 /// A program's text as a message shows it: in quotes, escaped, and cut short if long.
 pub(super) fn quoted(text: &[u8]) -> String {
@@ -77,7 +77,7 @@ impl Runtime<'_> {
                         b as i64,
                         text.len()
                     );
-                    return Err(Trap::fault(Fault::OutOfBounds, message));
+                    return Err(Trap::fault(Fault::OutOfBounds, message).advise(INDEX_ADVICE));
                 }
             },
             Native::StringEqual | Native::StringCompare | Native::StartsWith | Native::EndsWith => {
