@@ -25,6 +25,9 @@ pub struct Options {
     pub link_folders: Vec<PathBuf>,
     /// The main file's language. With none, its ending decides.
     pub language: Option<Language>,
+    /// Whether a linked file must lie under the main file's folder or under one of `link_folders`.
+    /// A stranger's program could otherwise have any file quoted in its error messages.
+    pub confine_links: bool,
 }
 
 impl Default for Options {
@@ -34,6 +37,7 @@ impl Default for Options {
             debug_info: true,
             link_folders: Vec::new(),
             language: None,
+            confine_links: false,
         }
     }
 }
@@ -178,6 +182,9 @@ pub(crate) fn compile_listing(
 
 fn compile(path: &Path, text: String, options: &Options, listing: &mut Listing) -> Compilation {
     let (mut sources, mut diagnostics) = (SourceMap::default(), Diagnostics::default());
+    if options.confine_links {
+        sources.confine_links(path, &options.link_folders);
+    }
     let language = options.language.unwrap_or_else(|| Language::of(path));
     let parsed = language.parse(
         path,

@@ -11,10 +11,27 @@ use super::{Failed, Flags, files};
 use crate::stages::{Listing, Stage};
 use crate::{Options, api, source};
 
+/// Makes memory that the host refuses during `work` an error like any other.
+pub(super) fn within_memory<T>(
+    flags: &Flags,
+    run: Option<&RunArgs>,
+    work: impl FnOnce() -> T,
+) -> T {
+    let (messages, run) = (flags.message_format, run.cloned().unwrap_or_default());
+    let last_words = move || {
+        let Failed(message) = messages.fail("there is not enough memory to compile this program");
+        epvm::cli::report_unstarted(&run, "compile-error", 1, &message);
+        1
+    };
+    epvm::if_memory_is_refused(last_words, work)
+}
+
 pub(super) fn run(arguments: &[OsString], flags: &Flags, limits: &RunArgs) -> ExitCode {
     let mut options = flags.options();
     options.optimise &= !limits.shows_variables();
-    let loaded = module(Path::new(&arguments[0]), &options, flags).and_then(|module| {
+    options.confine_links |= limits.no_files;
+    let loaded = within_memory(flags, Some(limits), || {
+        let module = module(Path::new(&arguments[0]), &options, flags)?;
         epvm::Program::from_module(module).map_err(|error| {
             let message = format!("the VM refuses the compiled program: {error}");
             flags.message_format.fail(message)

@@ -83,6 +83,9 @@ struct Flags {
     /// The program's language [default: by FILE's ending]
     #[arg(long = "lang", value_name = "LANGUAGE")]
     language: Option<Language>,
+    /// Link only files under FILE's folder or a -I folder; `run --no-files` implies it
+    #[arg(long)]
+    confine_links: bool,
     /// How to print errors and warnings
     #[arg(long, value_name = "FORMAT", default_value = "full")]
     message_format: MessageFormat,
@@ -97,6 +100,7 @@ impl Flags {
             optimise: self.level > 0,
             link_folders: self.link_folders.clone(),
             language: self.language,
+            confine_links: self.confine_links,
             ..Options::default()
         }
     }
@@ -114,7 +118,9 @@ pub fn command_line() -> ExitCode {
             run,
             program,
         }) => return compile::run(&program, &flags, &run),
-        Some(Command::Check { file, flags }) => compile::check(&file, &flags),
+        Some(Command::Check { file, flags }) => {
+            compile::within_memory(&flags, None, || compile::check(&file, &flags))
+        }
         Some(Command::Explain { code }) => explain::explain(code.as_deref()),
         None => {
             let (file, output) = (cli.file.unwrap_or_default(), cli.output.as_deref());
@@ -122,10 +128,10 @@ pub fn command_line() -> ExitCode {
                 debug_info: !cli.strip,
                 ..cli.flags.options()
             };
-            match cli.emit {
+            compile::within_memory(&cli.flags, None, || match cli.emit {
                 Some(stage) => compile::emit(&file, stage, output, &options, &cli.flags),
                 None => compile::build(&file, output, &options, &cli.flags),
-            }
+            })
         }
     };
     outcome.map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)

@@ -19,7 +19,7 @@ pub(crate) fn render(diagnostic: &Diagnostic, sources: &SourceMap, colour: bool)
         .related
         .iter()
         .map(|(place, note)| (first_line(*place, sources), note.as_str()))
-        .partition(|(place, _)| place.file == span.file);
+        .partition(|(place, _)| can_share_an_excerpt(*place, span, sources));
 
     let excerpt = Excerpt::around(span, near.iter().map(|(place, _)| *place), sources);
     let notes = near.iter().map(|(place, note)| {
@@ -76,6 +76,13 @@ pub(crate) fn render(diagnostic: &Diagnostic, sources: &SourceMap, colour: bool)
 }
 
 const LONGEST_PATCHED: usize = 400;
+
+/// The renderer shortens a long line only outside its marks, so marks far apart get an excerpt each.
+fn can_share_an_excerpt(one: Span, other: Span, sources: &SourceMap) -> bool {
+    const WIDEST: u32 = 200;
+    let column = |span: Span| span.start - sources.file(span.file).line_around(span.start).0;
+    one.file == other.file && column(one).abs_diff(column(other)) <= WIDEST
+}
 
 fn first_line(span: Span, sources: &SourceMap) -> Span {
     let line_end = sources.file(span.file).line_around(span.start).1;

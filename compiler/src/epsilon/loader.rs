@@ -417,7 +417,7 @@ impl Loader<'_> {
             self.errors().fatal(Code::LimitExceeded, target, message);
             return;
         }
-        match source::read(path) {
+        match self.sources.read_linked(path) {
             Ok(text) => {
                 let name = self.sources.name_beside(origin.file, written, path);
                 self.depth += 1;

@@ -5,6 +5,7 @@ mod lines;
 mod paths;
 
 use std::borrow::Cow;
+use std::path::PathBuf;
 use std::sync::OnceLock;
 
 pub(crate) use decode::read;
@@ -117,6 +118,8 @@ pub(crate) struct SourceMap {
     files: Vec<SourceFile>,
     /// How much text counts against [`crate::limits::SOURCE_BYTES`].
     bytes: u64,
+    /// The only folders from under which files may be linked, if they are confined.
+    permitted: Option<Vec<PathBuf>>,
 }
 
 impl SourceMap {

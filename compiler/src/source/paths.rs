@@ -1,5 +1,6 @@
 //! What every language's loader needs to bring in a further file.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
 use super::{FileId, SourceMap, Span};
@@ -18,6 +19,26 @@ pub(crate) fn identity(path: &Path) -> PathBuf {
 }
 
 impl SourceMap {
+    /// From now on, only files under the folder of `main` or under `others` can be linked.
+    pub fn confine_links(&mut self, main: &Path, others: &[PathBuf]) {
+        let own = Path::new(".").join(main.parent().unwrap_or(main));
+        let folders = others.iter().chain([&own]);
+        self.permitted = Some(folders.flat_map(|folder| folder.canonicalize()).collect());
+    }
+
+    /// Reads a file that the program's own text names.
+    pub fn read_linked(&self, path: &Path) -> io::Result<String> {
+        if let Some(permitted) = &self.permitted {
+            let real = path.canonicalize()?;
+            if !permitted.iter().any(|folder| real.starts_with(folder)) {
+                let message =
+                    "links are confined to the program's folder and those given with `-I`";
+                return Err(io::Error::new(io::ErrorKind::PermissionDenied, message));
+            }
+        }
+        super::read(path)
+    }
+
     /// The name to store for the file at `path`, which the file `origin` calls `written`.
     pub fn name_beside(&self, origin: FileId, written: &str, path: &Path) -> String {
         let folder_of =

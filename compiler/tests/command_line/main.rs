@@ -3,6 +3,7 @@
 mod debugger;
 mod deep_nesting;
 mod files;
+mod grading;
 mod observers;
 mod source_text;
 mod streams;

@@ -63,7 +63,7 @@ fn each_outcome_has_its_status_and_its_stream() {
             1,
             "there is no function `mian`; the functions are Shape.area,",
         ),
-        (&[], 2, "<PROG.epb>"),
+        (&[], 2, "Usage: epdis"),
         (&[good, "--json", "--cfg"], 2, "cannot be used with"),
         (&["a.eps"], 65, "run `epsc a.eps`, then `epdis a.epb`"),
         (&["cut.epb"], 65, "damaged or cut short"),
@@ -100,4 +100,23 @@ fn a_closed_pipe_ends_it_quietly() {
         output.status.success() && output.stderr.is_empty(),
         "{output:?}"
     );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_large_file_is_listed_or_refused_when_memory_is_short() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut module = assemble("debug none\nfunction main\nrethrow\nend");
+    let instruction = module.functions[0].code[0].clone();
+    for (length, status) in [(20_000, 0), (1_500_000, 65)] {
+        module.functions[0].code = vec![instruction.clone(); length];
+        fs::write(folder.path().join("p.epb"), module.encode()).unwrap();
+        for view in ["--bytes", "--json", "--cfg", "--asm"] {
+            let mut shell = Command::new("sh");
+            shell.args(["-c", "ulimit -v 262144 && exec \"$0\" \"$@\""]);
+            shell.args([env!("CARGO_BIN_EXE_epdis"), view, "p.epb"]);
+            let ended = shell.current_dir(&folder).output().unwrap();
+            assert_eq!(ended.status.code(), Some(status), "{view}");
+        }
+    }
 }
