@@ -3,18 +3,23 @@
 //! A [`Module`] is the contents of one `.epb` file. Its functions hold [`Instruction`]s, whose
 //! opcodes are all defined by the one table behind [`Op`].
 
-pub mod arithmetic;
 mod debug;
 mod fault;
 mod file;
-pub mod format;
 mod instruction;
 mod module;
 mod native;
-pub mod notation;
 mod op;
 mod types;
 mod verify;
+
+// What Epsilon's own tools share. It is no part of the public interface, and may change.
+#[doc(hidden)]
+pub mod arithmetic;
+#[doc(hidden)]
+pub mod format;
+#[doc(hidden)]
+pub mod notation;
 
 pub use debug::{
     DebugInfo, FunctionDebug, InlinedCall, Location, Named, Position, SourceFile, Variable,

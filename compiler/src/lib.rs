@@ -1,9 +1,33 @@
-//! The Epsilon compiler.
+//! The Epsilon compiler. It gives a module, which the crate `epvm` runs.
+//!
+//! This compiles a string, then runs it with given input, limits and captured output:
 //!
 //! ```
-//! let source = "function main()\n    println(\"Hello\")\nend function\n";
-//! let compiled = epsc::compile_source("hello.eps", source, &epsc::Options::default());
-//! assert!(compiled.diagnostics.is_empty() && compiled.module.is_some());
+//! use epvm::{CapturingHost, Ending, Program};
+//!
+//! let source = r#"
+//! function main()
+//!     int n
+//!     scanf("%d", @n)
+//!     println(n * 2)
+//! end function
+//! "#;
+//! let compiled = epsc::compile_source("double.eps", source, &epsc::Options::default());
+//! for diagnostic in &compiled.diagnostics {
+//!     eprintln!("{diagnostic}");
+//! }
+//! let program = Program::from_module(compiled.module.ok_or("it has errors")?)?;
+//!
+//! let mut options = epvm::Options::default();
+//! options.max_steps = Some(10_000);
+//! options.max_memory = 16 << 20;
+//! options.allow_files = false;
+//! let mut host = CapturingHost::new("21\n");
+//! let outcome = program.run(&options, &mut host);
+//!
+//! assert_eq!(outcome.ending, Ending::Finished);
+//! assert_eq!(host.output(), b"42\n");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod api;

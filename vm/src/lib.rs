@@ -2,6 +2,26 @@
 //!
 //! Load a [`Program`], then [`Program::run`] it with [`Options`] on a [`Host`]: the real one
 //! ([`SystemHost`]), or one that takes given input and keeps the output ([`CapturingHost`]).
+//!
+//! This runs a program that counts up for ever from the number that it reads. To start from source
+//! text, see the example in the crate `epsc`, on which this crate does not depend.
+//!
+//! ```
+//! use epvm::{CapturingHost, Ending, Options, Program};
+//!
+//! let program = Program::load(include_bytes!("../sample/count.epb"))?;
+//!
+//! let mut options = Options::default();
+//! options.max_steps = Some(10_000);
+//! options.max_memory = 16 << 20;
+//! options.allow_files = false;
+//! let mut host = CapturingHost::new("7\n");
+//! let outcome = program.run(&options, &mut host);
+//!
+//! assert_eq!((outcome.ending, outcome.status), (Ending::StepLimit, 124));
+//! assert!(host.output().starts_with(b"7\n8\n9\n"));
+//! # Ok::<(), epvm::LoadError>(())
+//! ```
 
 #[doc(hidden)]
 pub mod cli;
