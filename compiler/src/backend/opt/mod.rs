@@ -26,6 +26,7 @@ mod strength;
 mod survey;
 mod threading;
 mod tidy;
+mod unroll;
 
 use super::ir::{Cfg, Function, Kind, Loops};
 use super::{Unit, check, lowered};
@@ -34,6 +35,8 @@ use survey::Survey;
 
 /// Inlining a body can show more calls to inline, such as that of a parent's constructor.
 const INLINING_ROUNDS: usize = 3;
+/// Unrolling a loop can leave the one around it short enough too.
+const UNROLLING_ROUNDS: usize = 3;
 /// SSA form costs the square of this depth, so a function that passes it is left as it is.
 const DEEPEST_REGION: usize = 300;
 
@@ -175,6 +178,7 @@ impl<'p, 'a> Pipeline<'p, 'a> {
         if self.reshaped("inlining a recursive call", unrolled) {
             self.simplify();
         }
+        self.unroll_loops();
         if self.cfg.has_loops {
             self.improve_loops();
         } else if self
@@ -200,6 +204,25 @@ impl<'p, 'a> Pipeline<'p, 'a> {
         self.reshaped("ranges", changed);
     }
 
+    /// Follows a pass that has copied blocks.
+    fn merge_copies(&mut self) {
+        self.cfg = Cfg::new(&self.function);
+        self.single_assignment();
+        self.simplify();
+    }
+
+    fn unroll_loops(&mut self) {
+        for _ in 0..UNROLLING_ROUNDS {
+            let loops = Loops::new(&self.function, &self.cfg);
+            if !unroll::run(&mut self.function, &self.cfg, &loops) {
+                break;
+            }
+            self.merge_copies();
+            // Constant indices may be all that a small array needs to live in registers.
+            self.split_slots();
+        }
+    }
+
     fn improve_loops(&mut self) {
         let loops = Loops::new(&self.function, &self.cfg);
         regroup::run(&mut self.function, &self.cfg, &loops);
@@ -221,9 +244,7 @@ impl<'p, 'a> Pipeline<'p, 'a> {
                 return self.simplify();
             }
             may_peel = false;
-            self.cfg = Cfg::new(&self.function);
-            self.single_assignment();
-            self.simplify();
+            self.merge_copies();
         }
     }
 }
