@@ -80,6 +80,14 @@ natives! {
     FileEof "file.eof" (file) 1 Reads "1 if no byte of the file is left, else 0"
     FileClose "file.close" (file) 0 Reads "closes the file; a handle that is not open does nothing"
 
+    DescriptorOpen "fd.open" (p flags) 1 Reads "opens the file that the text at p names, with the flags of Linux; gives a descriptor, or -1"
+    DescriptorRead "fd.read" (fd p n size) 1 Writes "reads up to n bytes to p; gives how many, or -1"
+    DescriptorWrite "fd.write" (fd p n size) 1 Reads "writes n bytes from p, for descriptors 1 and 2 to the output; gives how many, or -1"
+    DescriptorSeek "fd.seek" (fd offset whence) 1 Reads "as lseek in POSIX; gives the new position, or -1"
+    DescriptorClose "fd.close" (fd) 1 Reads "closes the descriptor; gives 0, or -1"
+    InputInt "input.int" () 1 Reads "the next 32-bit integer of the input, with the blanks and the line end after it; none is a fault"
+    InputLine "input.line" () 1 Reads "as readline, but the end of the input is a fault"
+
     Join "string.join" (s t) 1 Checked "s followed by t"
     JoinChar "string.join_char" (s c) 1 Checked "s followed by the byte c"
     JoinInt "string.join_int" (s n) 1 Checked "s followed by n in decimal"

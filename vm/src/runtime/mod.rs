@@ -175,6 +175,11 @@ impl<'a> Runtime<'a> {
             FileEof => self.is_at_end(Input::File(a)),
             FileClose => self.streams.close(a).map(|()| 0),
 
+            DescriptorOpen | DescriptorRead | DescriptorWrite | DescriptorSeek
+            | DescriptorClose => self.use_descriptor(native, [a, b, argument(2), argument(3)]),
+            InputInt => self.demand_int(),
+            InputLine => self.demand_line(),
+
             Join | JoinChar | JoinInt | JoinFloat => self.join(native, a, b),
             Substring => self.substring(a, b, argument(2)),
             StringFromText | StringView | StringToChars | StringLength | StringAt | StringEqual

@@ -8,7 +8,7 @@ use crate::FileMode;
 use crate::trap::{Trap, Trapped};
 
 /// No system has longer paths.
-const LONGEST_PATH: usize = 32 << 10;
+pub(super) const LONGEST_PATH: usize = 32 << 10;
 
 impl Runtime<'_> {
     pub(super) fn open_file(&mut self, path: u64, mode: u64) -> Trapped<u64> {
@@ -93,6 +93,66 @@ impl Runtime<'_> {
                 .unwrap_or(text);
             runtime.memory.new_string(line)
         })
+    }
+
+    pub(super) fn demand_line(&mut self) -> Trapped<u64> {
+        if self.streams.peek(Input::Standard, &self.meter)?.is_empty() {
+            let message = "this reads a line, but the input has ended";
+            return Err(Trap::fault(Fault::Io, message));
+        }
+        self.read_line(Input::Standard)
+    }
+
+    pub(super) fn demand_int(&mut self) -> Trapped<u64> {
+        self.skip_input(|byte| byte.is_ascii_whitespace() || byte == 0x0b)?;
+        let number = self.with_scratch(|runtime, text| {
+            runtime.read_until(Input::Standard, text, |bytes, have| {
+                let sign = usize::from(have == 0 && matches!(bytes.first(), Some(b'+' | b'-')));
+                let digits = bytes[sign..].iter().position(|byte| !byte.is_ascii_digit());
+                digits.map(|digits| sign + digits)
+            })?;
+            if let Some(number) = str::from_utf8(text)
+                .ok()
+                .and_then(|it| it.parse::<i32>().ok())
+            {
+                return Ok(number);
+            }
+            if text.last().is_some_and(u8::is_ascii_digit) {
+                let message = format!("the input {} does not fit an int", quoted(text));
+                return Err(Trap::fault(Fault::Format, message));
+            }
+            let rest = runtime.streams.peek(Input::Standard, &runtime.meter)?;
+            text.extend(rest.iter().take_while(|byte| !b"\r\n".contains(byte)));
+            Err(match text[..] {
+                [] => Trap::fault(Fault::Io, "this reads a number, but the input has ended"),
+                _ => Trap::fault(
+                    Fault::Format,
+                    format!("this reads a number, but the input has {}", quoted(text)),
+                ),
+            })
+        })?;
+        self.skip_input(|byte| matches!(byte, b' ' | b'\t'))?;
+        for ending in *b"\r\n" {
+            if self.streams.peek(Input::Standard, &self.meter)?.first() == Some(&ending) {
+                self.streams.consume(Input::Standard, 1);
+            }
+        }
+        Ok(i64::from(number) as u64)
+    }
+
+    fn skip_input(&mut self, skips: impl Fn(u8) -> bool) -> Trapped<()> {
+        loop {
+            let bytes = self.streams.peek(Input::Standard, &self.meter)?;
+            let count = bytes.iter().take_while(|&&byte| skips(byte)).count();
+            let is_done = count < bytes.len() || count == 0;
+            self.streams.consume(Input::Standard, count);
+            self.meter.spend_on_bytes(count);
+            if is_done {
+                return Ok(());
+            }
+            // Skipped input takes no memory, so only the meter can stop an endless run of it.
+            self.meter.refuel(0)?;
+        }
     }
 
     pub(super) fn read_bytes(&mut self, input: Input, most: i64) -> Trapped<u64> {

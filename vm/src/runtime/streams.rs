@@ -1,5 +1,7 @@
 //! Buffered input, output and files, over the host.
 
+mod descriptors;
+
 use std::io;
 
 use epsilon_bytecode::Fault;
@@ -50,6 +52,7 @@ pub(crate) struct Streams<'a> {
     allow_files: bool,
     files: Vec<OpenFile>,
     opened: u64,
+    descriptors: descriptors::Table,
 }
 
 /// An error's text without its number, which tells a student nothing.
@@ -109,6 +112,7 @@ impl<'a> Streams<'a> {
             allow_files: options.allow_files,
             files: Vec::new(),
             opened: 0,
+            descriptors: descriptors::Table::default(),
             host,
         }
     }
@@ -271,6 +275,7 @@ impl<'a> Streams<'a> {
     /// Flushes the output and closes every file, and gives the first failure.
     pub fn finish(&mut self) -> Trapped<()> {
         let mut result = self.flush();
+        self.close_descriptors();
         while let Some(file) = self.files.first() {
             result = result.and(self.close(file.number));
         }
