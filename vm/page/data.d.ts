@@ -43,10 +43,12 @@ export interface Box extends Group {
 }
 
 export interface Pointer {
-  aim: "NULL" | "valid" | "dangling" | "out of bounds" | "invalid";
+  aim: "NULL" | "null" | "valid" | "dangling" | "out of bounds" | "invalid";
   address: number;
   /** The name of the type that it points to. */
   type: string;
+  /** Whether it stands for its whole block, as an array. */
+  isSequence: boolean;
   /** The key of its block, unless that is a variable. */
   block: string | null;
 }

@@ -11,6 +11,7 @@ const SMALLEST_SCALE = 0.6;
 const LARGEST_SCALE = 1.3;
 const BLOCKS_IN_A_ROW = 4;
 const CELLS_IN_A_ROW = 10;
+const DEEPEST_INDENT = 20;
 
 /** @param {string} id */
 function byId(id) {
@@ -138,7 +139,7 @@ class Drawing {
     }
     const { pointer } = part;
     element.dataset.aim = pointer.aim;
-    if (pointer.aim === "NULL") {
+    if (pointer.aim === "NULL" || pointer.aim === "null") {
       element.append(pointer.aim);
       return element;
     }
@@ -188,7 +189,7 @@ class Drawing {
    */
   target(pointer) {
     const block = pointer.block === null ? undefined : this.boxes.get(pointer.block);
-    if (pointer.aim !== "valid") return block;
+    if (pointer.aim !== "valid" || (block && pointer.isSequence)) return block;
     const there = this.places.filter((place) => place.address === pointer.address);
     const whole = there.find((place) => place.type === pointer.type || place.type?.startsWith(`${pointer.type}[`));
     const isObject = there.length === 1 && there[0]?.element === block;
@@ -200,7 +201,8 @@ class Drawing {
  * The fields of a record that point to its own type.
  * @param {Box} box
  */
-const linksOf = (box) => box.parts.filter((part) => "pointer" in part && part.pointer.type === box.title);
+const linksOf = (box) =>
+  box.parts.filter((part) => "pointer" in part && !part.pointer.isSequence && part.pointer.type === box.title);
 
 /** The types that branch somewhere in the run. A doubly linked list has two links, but never does. */
 const treeTypes = new Set();
@@ -333,14 +335,17 @@ function drawArrows(drawing) {
     const obstacles = areas
       .filter(({ element }) => element !== box && !element.contains(target))
       .map(({ area }) => area);
-    const direct = route(from, box.getBoundingClientRect(), to, leavesDown, em);
+    const own = box.getBoundingClientRect();
+    // An arrow runs straight out of its box before it bends, so that it crosses no other field.
+    const exit = !leavesDown && to.right > own.left ? { x: own.right, y: from.y } : from;
+    const direct = route(exit, own, to, leavesDown, em);
     const [a, b, c, d] = avoiding(direct, to, [...obstacles, to], em);
     const angle = Math.atan2(d.y - c.y, d.x - c.x);
     const barb = (/** @type {number} */ turn) =>
       text({ x: d.x - 0.65 * em * Math.cos(angle + turn), y: d.y - 0.65 * em * Math.sin(angle + turn) });
     const arrow = shape("g", { class: pointer.aim === "valid" ? "arrow" : "arrow wrong" });
     arrow.append(
-      shape("path", { class: "shaft", d: `M ${text(a)} C ${text(b)} ${text(c)} ${text(d)}` }),
+      shape("path", { class: "shaft", d: `M ${text(from)} L ${text(a)} C ${text(b)} ${text(c)} ${text(d)}` }),
       shape("path", { class: "tip", d: `M ${text(d)} L ${barb(0.42)} L ${barb(-0.42)} Z` }),
     );
     return [arrow];
@@ -364,8 +369,16 @@ function showMemory(step, before) {
   drawArrows(drawing);
 }
 
-/** @type {(number: number, text: string) => HTMLElement} */
-const numbered = (number, text) => make("line", span("number", String(number)), span("text", text));
+/**
+ * A line that is too long for its pane goes on below, indented further than it began.
+ * @param {number} number
+ * @param {string} text
+ */
+function numbered(number, text) {
+  const content = span("text", text);
+  content.style.setProperty("--hang", `${Math.min(text.length - text.trimStart().length, DEEPEST_INDENT) + 4}ch`);
+  return make("line", span("number", String(number)), content);
+}
 
 /**
  * Marks a row, and scrolls its pane only if the row is near the edge.

@@ -43,7 +43,7 @@ after(async () => {
 function pageTest(title, program, status, body) {
   test(title, async () => {
     const file = join(folder, `${program}.html`);
-    const ran = spawnSync(epsc, ["run", "--visualize", file, `${program}.eps`], { cwd: join(here, "programs") });
+    const ran = spawnSync(epsc, ["run", "--visualize", file, program], { cwd: join(here, "programs") });
     assert.equal(ran.status, status, String(ran.error ?? ran.stderr));
     const page = await browser.newPage({ viewport: { width: 1280, height: 720 }, offline: true });
     const url = pathToFileURL(file).href;
@@ -106,7 +106,7 @@ function arrows(page) {
   });
 }
 
-pageTest("buttons, keys, the slider and links step both ways", "list", 0, async (page) => {
+pageTest("buttons, keys, the slider and links step both ways", "list.eps", 0, async (page) => {
   const step = async () => Number((await page.textContent("#count"))?.split(" ")[1]);
   assert.match((await texts(page, "#source .now")).join(), /Node #head$/);
   assert.ok(await page.isDisabled("#back"));
@@ -129,7 +129,7 @@ pageTest("buttons, keys, the slider and links step both ways", "list", 0, async 
   await page.waitForFunction(() => document.getElementById("count")?.textContent?.startsWith("Step 5 "));
 });
 
-pageTest("a list is a row of blocks joined by arrows", "list", 0, async (page) => {
+pageTest("a list is a row of blocks joined by arrows", "list.eps", 0, async (page) => {
   for (let turn = 0; turn < 3; turn++) await runTo(page, "println");
   assert.deepEqual(await arrows(page), ["head>40", "p>20", "next>30", "next>20", "next>10"]);
   assert.deepEqual(await texts(page, ".changed"), ["90"]);
@@ -137,7 +137,7 @@ pageTest("a list is a row of blocks joined by arrows", "list", 0, async (page) =
   assert.match((await texts(page, "#heap .head")).join(), /^(Node0x[0-9a-f]{8},?){4}$/);
 });
 
-pageTest("a tree hangs down, with smaller keys to the left", "tree", 0, async (page) => {
+pageTest("a tree hangs down, with smaller keys to the left", "tree.eps", 0, async (page) => {
   await runTo(page, "println");
   assert.deepEqual(await arrows(page), ["root>50", "left>30", "right>70", "left>20", "right>40", "right>80"]);
   const nodes = await page.locator("#heap .box").evaluateAll((boxes) =>
@@ -163,7 +163,7 @@ pageTest("a tree hangs down, with smaller keys to the left", "tree", 0, async (p
   );
 });
 
-pageTest("an object shows its real class, and where each field comes from", "shapes", 0, async (page) => {
+pageTest("an object shows its real class, and where each field comes from", "shapes.eps", 0, async (page) => {
   await runTo(page, "println");
   assert.deepEqual(await texts(page, "#heap .title, #heap .owner, #heap .value"), [
     "Circle",
@@ -177,7 +177,7 @@ pageTest("an object shows its real class, and where each field comes from", "sha
   assert.match((await texts(page, "#frames")).join(), /"circle"6\.75"dot"0\.0/);
 });
 
-pageTest("dangling pointers and the fault are marked", "dangling", 70, async (page) => {
+pageTest("dangling pointers and the fault are marked", "dangling.eps", 70, async (page) => {
   await runTo(page, "delete second");
   assert.equal(await page.locator(".wrong").count(), 0);
   await page.click("#last");
@@ -189,7 +189,23 @@ pageTest("dangling pointers and the fault are marked", "dangling", 70, async (pa
   assert.match((await page.textContent("#source .failed")) ?? "", /^15 +println/);
 });
 
-pageTest("a program's text stays text", "hostile", 70, async (page) => {
+pageTest("collected objects, arrays and strings are blocks, and garbage is not", "references.epa", 0, async (page) => {
+  await runTo(page, "print");
+  assert.deepEqual((await texts(page, "#heap .title")).sort(), ["Team", "int[0]", "int[1]", "int[2][]", "rune[2]"]);
+  assert.deepEqual(
+    (await arrows(page)).filter((arrow) => !arrow.startsWith("team") && !arrow.startsWith("grid")).sort(),
+    ["0>7", "1>undefined", 'name>"né"', "scores>7"],
+  );
+  assert.deepEqual(await texts(page, '[data-aim="null"]'), ["null"]);
+});
+
+pageTest("a block is not called lost if only an undrawn element leads to it", "crowd.eps", 0, async (page) => {
+  await runTo(page, "println");
+  assert.deepEqual(await texts(page, "#frames .owner"), ["… 10 more"]);
+  assert.deepEqual(await texts(page, '#heap [data-state="live"] .title'), ["int"]);
+});
+
+pageTest("a program's text stays text", "hostile.eps", 70, async (page) => {
   await page.click("#last");
   assert.equal(await page.title(), "hostile.eps");
   assert.equal(await page.locator("img, b, i").count(), 0);
@@ -200,7 +216,7 @@ pageTest("a program's text stays text", "hostile", 70, async (page) => {
   assert.ok((await page.textContent("#frames"))?.includes('"<b>key</b>"'));
 });
 
-pageTest("a long run is cut, and the page says so", "endless", 124, async (page) => {
+pageTest("a long run is cut, and the page says so", "endless.eps", 124, async (page) => {
   assert.equal(await page.textContent("#count"), "Step 1 of 2000");
   assert.match((await page.textContent("#status")) ?? "", /cut after 2000 steps/);
 });

@@ -298,3 +298,46 @@ fn a_destructor_starts_afresh_for_each_element() {
         ],
     );
 }
+
+#[test]
+fn references_and_sequences_show_as_what_they_lead_to() {
+    let source = include_str!("../../../vm/page/programs/references.epa");
+    let script = [
+        ("n", "2 | team.name"),
+        (
+            "p team",
+            "= Team {name = null, scores = null, rival = null}\n",
+        ),
+        ("p team.scores.length", "NULL pointer"),
+        ("b 5 if team.name == \"né\"", "breakpoint 1"),
+        ("c", "5 | print"),
+        (
+            "p team",
+            "= Team {name = \"né\", scores = {7}, rival = null}\n",
+        ),
+        ("p team.name[1]", "= 'é'\n"),
+        ("p team.name == \"n\"", "= false\n"),
+        ("p grid", "= {{7}, {}}\n"),
+        ("p grid[0] == team.scores && team.rival == null", "= true\n"),
+        ("p grid.length + grid[1].length", "= 2\n"),
+        ("p grid[0][1]", "error: index 1 is outside a length of 1"),
+    ];
+    converse(&Folder::with("a.epa", source), &["a.epa"], &script);
+}
+
+#[test]
+fn optimised_and_stripped_code_say_what_is_unavailable() {
+    // `epsc run --debug` never optimises source, so the compiled file comes back as assembly.
+    let compiled = |arguments: &[&str]| {
+        let folder = Folder::with("a.eps", FACTORIAL);
+        assert_eq!(folder.epsc(arguments).status, Some(0));
+        let mut options = epdis::Options::default();
+        options.view = epdis::View::Assembly;
+        Folder::with("a.epa", &folder.listing("a.epb", &options))
+    };
+    let script = [("locals", "-O0"), ("p result", "compile with -O0")];
+    let ended = converse(&compiled(&["a.eps"]), &["a.epa"], &script);
+    assert!(ended.stdout.starts_with("note: this program is optimised"));
+    let script = [("p calls", "without --strip"), ("c", "6\n")];
+    converse(&compiled(&["--strip", "a.eps"]), &["a.epa"], &script);
+}

@@ -73,6 +73,14 @@ impl Folder {
         self.command(arguments).output().unwrap().into()
     }
 
+    /// What `epdis` prints for a compiled file.
+    fn listing(&self, name: &str, options: &epdis::Options) -> String {
+        let module = epsilon_bytecode::Module::decode(&self.read(name)).unwrap();
+        let mut listing = Vec::new();
+        epdis::write(&module, options, &mut listing).unwrap();
+        String::from_utf8(listing).unwrap()
+    }
+
     /// Runs `epsc` with this text as its standard input.
     fn epsc_reading(&self, arguments: &[&str], input: &str) -> Ended {
         fs::write(self.path("stdin"), input).unwrap();

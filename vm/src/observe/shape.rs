@@ -50,10 +50,29 @@ pub(super) enum Form {
     Group(Group),
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Pointer {
     pub word: u64,
     pub target: u32,
     pub aim: Aim,
+    pub kind: PointerKind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum PointerKind {
+    Plain,
+    Reference,
+    Sequence,
+}
+
+impl PointerKind {
+    /// As the languages that have this kind of pointer spell it.
+    pub fn null(self) -> &'static str {
+        match self {
+            Self::Plain => "NULL",
+            Self::Reference | Self::Sequence => "null",
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -98,6 +117,13 @@ pub(super) struct Shaper<'s, 'a> {
 
 pub(super) fn address_text(address: u32) -> String {
     format!("{address:#010x}")
+}
+
+/// The outer length comes first: two rows of `int[3]` are an `int[2][3]`.
+pub(super) fn array_name(element: &str, count: u32) -> String {
+    let inner = element.find('[').filter(|_| element.ends_with(']'));
+    let (base, lengths) = element.split_at(inner.unwrap_or(element.len()));
+    plain(&format!("{base}[{count}]{lengths}"))
 }
 
 fn float_text(word: u64, size: u32) -> String {
@@ -170,7 +196,7 @@ impl Shaper<'_, '_> {
             let value = stepper.part(first, u64::from(index) * u64::from(ty.size), first.ty);
             (index.to_string(), None, value)
         };
-        let name = format!("{}[{count}]", plain(&ty.name));
+        let name = array_name(&ty.name, count);
         self.group(
             GroupKind::Array,
             name,
@@ -188,6 +214,16 @@ impl Shaper<'_, '_> {
         }
     }
 
+    /// A sequence of characters as a string.
+    pub fn sequence_text(&self, sequence: u64, element: u32) -> Option<String> {
+        let (stepper, most) = (self.stepper, self.extent.text_bytes);
+        let text = quoted(&stepper.characters(sequence, element, most)?);
+        Some(match stepper.elements_after(sequence, element) as usize {
+            count if count > most => format!("{text}... ({count} characters)"),
+            _ => text,
+        })
+    }
+
     fn form(&mut self, datum: Datum) -> Found<Form> {
         let (stepper, ty) = (self.stepper, self.stepper.ty(datum.ty));
         let word = || stepper.word(datum);
@@ -202,9 +238,9 @@ impl Shaper<'_, '_> {
                 let name = names.iter().find(|&&(_, named)| named == value);
                 name.map_or_else(|| value.to_string(), |(name, _)| plain(name))
             }
-            &(TypeKind::Pointer(target)
-            | TypeKind::Reference(target)
-            | TypeKind::Sequence(target)) => return self.pointer(word()?, &ty.kind, target),
+            &TypeKind::Pointer(to) => return self.pointer(word()?, PointerKind::Plain, to),
+            &TypeKind::Reference(to) => return self.pointer(word()?, PointerKind::Reference, to),
+            &TypeKind::Sequence(of) => return self.pointer(word()?, PointerKind::Sequence, of),
             &TypeKind::Table(value) => return self.table(word()?, datum.ty, value),
             &TypeKind::Array { element, length } => match self.text_in(datum, element) {
                 Some(text) => text,
@@ -263,10 +299,16 @@ impl Shaper<'_, '_> {
         ))
     }
 
-    fn pointer(&mut self, word: u64, kind: &TypeKind, target: u32) -> Found<Form> {
+    fn pointer(&mut self, word: u64, kind: PointerKind, target: u32) -> Found<Form> {
         let (stepper, aim) = (self.stepper, self.stepper.aim(word));
         let follows = aim == Aim::Valid && self.extent.follows_references;
-        if matches!(kind, TypeKind::Pointer(_)) || !follows || self.followed == MOST_FOLLOWED {
+        if follows
+            && kind == PointerKind::Sequence
+            && let Some(text) = self.sequence_text(word, target)
+        {
+            return Ok(Form::Text(text));
+        }
+        if kind == PointerKind::Plain || !follows || self.followed == MOST_FOLLOWED {
             let text = self
                 .is_byte_of_text(target)
                 .then(|| stepper.memory().text_at(word, usize::MAX));
@@ -274,14 +316,19 @@ impl Shaper<'_, '_> {
                 Some(Ok(text)) => {
                     Form::Text(format!("{} {}", pointer_text(word, aim), self.text(text)))
                 }
-                _ => Form::Pointer(Pointer { word, target, aim }),
+                _ => Form::Pointer(Pointer {
+                    word,
+                    target,
+                    aim,
+                    kind,
+                }),
             });
         }
         self.followed += 1;
         let first = stepper.at_pointer(word, 0, target);
         let form = match (kind, stepper.elements_after(word, target)) {
-            (TypeKind::Sequence(_), 0) => Ok(Form::Text("{}".to_owned())),
-            (TypeKind::Sequence(_), count) => first.map(|first| self.row(first, count)),
+            (PointerKind::Sequence, 0) => Ok(Form::Text("{}".to_owned())),
+            (PointerKind::Sequence, count) => first.map(|first| self.row(first, count)),
             _ => first.and_then(|first| self.form(first)),
         };
         self.followed -= 1;
@@ -332,6 +379,7 @@ impl fmt::Display for Form {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let group = match self {
             Form::Text(text) => return f.write_str(text),
+            Form::Pointer(Pointer { word: 0, kind, .. }) => return f.write_str(kind.null()),
             Form::Pointer(pointer) => return f.write_str(&pointer_text(pointer.word, pointer.aim)),
             Form::Group(group) => group,
         };

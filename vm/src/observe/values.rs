@@ -208,6 +208,21 @@ impl<'a> Stepper<'a> {
         let bytes = self.memory().bytes_after(pointer).unwrap_or(0);
         bytes.checked_div(self.ty(ty).size).unwrap_or(0)
     }
+
+    /// The first `most` elements of a sequence of characters, as UTF-8.
+    pub fn characters(&self, sequence: u64, element: u32, most: usize) -> Option<Vec<u8>> {
+        let element = Some(self.ty(element)).filter(|ty| ty.kind == TypeKind::Char)?;
+        let bytes = self.memory().rest_of_block(sequence).ok()?;
+        if element.size == 1 {
+            return Some(bytes[..bytes.len().min(most)].to_vec());
+        }
+        let codes = bytes.as_chunks().0.iter().take(most);
+        let text: String = codes
+            .map(|&code| char::from_u32(u32::from_le_bytes(code)))
+            .map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER))
+            .collect();
+        Some(text.into_bytes())
+    }
 }
 
 /// The VM's own words for a read that it refuses.

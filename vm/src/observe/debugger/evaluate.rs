@@ -7,7 +7,7 @@ use epsilon_bytecode::TypeKind;
 use super::expression::Expression;
 use crate::memory::moved;
 use crate::observe::lines::plain;
-use crate::observe::shape::{Extent, address_text};
+use crate::observe::shape::{Aim, Extent, address_text};
 use crate::observe::stepper::{Call, Stepper};
 use crate::observe::values::{Datum, Found, Storage, explain};
 
@@ -219,7 +219,10 @@ impl<'a> Scope<'_, 'a> {
         let word = || stepper.word(datum).ok();
         match stepper.ty(datum.ty).kind {
             TypeKind::Array { length, .. } => Some(length as usize),
-            TypeKind::Sequence(element) => Some(stepper.elements_after(word()?, element) as usize),
+            TypeKind::Sequence(element) => {
+                let sequence = word().filter(|&word| stepper.aim(word) == Aim::Valid)?;
+                Some(stepper.elements_after(sequence, element) as usize)
+            }
             TypeKind::String => Some(stepper.memory().string(word()?).ok()?.len()),
             TypeKind::Table(_) => stepper.memory().table_length(word()?).ok(),
             _ => None,
@@ -288,8 +291,28 @@ impl<'a> Scope<'_, 'a> {
         })
     }
 
+    /// A string literal, or a sequence of characters, which is a language's string.
+    fn text(self, value: &Value) -> Option<Vec<u8>> {
+        match *value {
+            Value::Text(ref text) => Some(text.clone()),
+            Value::Datum(datum) => match self.stepper.ty(datum.ty).kind {
+                TypeKind::Sequence(element) => {
+                    let sequence = self.stepper.word(datum).ok()?;
+                    self.stepper.characters(sequence, element, usize::MAX)
+                }
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
     fn binary(self, operator: &str, left: Value, right: Value) -> Found<Value> {
         let pointers = (self.pointer(&left), self.pointer(&right));
+        if let (Value::Text(_), _) | (_, Value::Text(_)) = (&left, &right)
+            && let Some((a, b)) = self.text(&left).zip(self.text(&right))
+        {
+            return compared(operator, Some(a.cmp(&b)));
+        }
         let right = self.simplified(right)?;
         if let ("+" | "-", Value::Datum(datum), Some((pointer, ty)), &Value::Int(count)) =
             (operator, &left, pointers.0, &right)

@@ -6,7 +6,9 @@ use serde_json::{Value, json};
 
 use crate::memory::{BlockFacts, Kind, Tag};
 use crate::observe::lines::plain;
-use crate::observe::shape::{Aim, Extent, Form, Group, GroupKind, Pointer, Shape};
+use crate::observe::shape::{
+    Aim, Extent, Form, Group, GroupKind, Pointer, PointerKind, Shape, array_name,
+};
 use crate::observe::stepper::{Activation, Stepper};
 use crate::observe::values::Found;
 use crate::trap::counted;
@@ -35,8 +37,10 @@ struct Painter<'s, 'a> {
     stepper: &'s Stepper<'a>,
     /// The blocks that something drawn points to.
     reached: BTreeSet<Tag>,
-    /// Those of them that are yet to be drawn, each with the type that its pointer expects.
-    waiting: VecDeque<(Tag, Option<u32>)>,
+    /// Those of them that are yet to be drawn, each with the pointer that led to it.
+    waiting: VecDeque<(Tag, Option<Pointer>)>,
+    pointers_drawn: usize,
+    may_have_omitted_pointers: bool,
 }
 
 impl Picture {
@@ -45,6 +49,8 @@ impl Picture {
             stepper,
             reached: BTreeSet::new(),
             waiting: VecDeque::new(),
+            pointers_drawn: 0,
+            may_have_omitted_pointers: false,
         };
         let (frames, shows_all_calls) = painter.frames();
         let mut blocks = Vec::new();
@@ -52,6 +58,7 @@ impl Picture {
         // What was left out may hold pointers, so only a whole picture can call a block lost.
         let is_whole = shows_all_calls
             && painter.waiting.is_empty()
+            && !painter.may_have_omitted_pointers
             && !stepper.lines.is_optimised()
             && !stepper.lines.are_missing();
         for tag in stepper.tags() {
@@ -140,7 +147,7 @@ impl<'a> Painter<'_, 'a> {
     fn part(&mut self, label: String, shape: Shape) -> Value {
         let mut part = match shape.form {
             Form::Text(text) => json!({ "text": text }),
-            Form::Pointer(pointer) => self.pointer(&pointer),
+            Form::Pointer(pointer) => self.pointer(pointer),
             Form::Group(group) => self.group(group),
         };
         part["label"] = label.into();
@@ -151,6 +158,7 @@ impl<'a> Painter<'_, 'a> {
     }
 
     fn group(&mut self, group: Group) -> Value {
+        let earlier_pointers = self.pointers_drawn;
         let parts = group.parts.into_iter().map(|part| {
             let mut drawn = self.part(part.label, part.shape);
             if let Some(owner) = part.inherited_from {
@@ -158,18 +166,25 @@ impl<'a> Painter<'_, 'a> {
             }
             drawn
         });
+        let parts: Vec<Value> = parts.collect();
+        // The elements that are drawn tell what the others are like.
+        let holds_only_data = group.kind != GroupKind::Record
+            && !parts.is_empty()
+            && self.pointers_drawn == earlier_pointers;
+        self.may_have_omitted_pointers |= group.omitted > 0 && !holds_only_data;
         json!({
-            "parts": parts.collect::<Vec<_>>(),
+            "parts": parts,
             "title": group.type_name,
             "isArray": group.kind == GroupKind::Array,
             "omitted": group.omitted,
         })
     }
 
-    fn pointer(&mut self, pointer: &Pointer) -> Value {
+    fn pointer(&mut self, pointer: Pointer) -> Value {
+        self.pointers_drawn += 1;
         let (stepper, tag) = (self.stepper, Tag::of(pointer.word));
         let aim = match pointer.aim {
-            Aim::Null => "NULL",
+            Aim::Null => pointer.kind.null(),
             Aim::Valid => "valid",
             Aim::Dangling => "dangling",
             Aim::OutOfBounds => "out of bounds",
@@ -181,75 +196,84 @@ impl<'a> Painter<'_, 'a> {
             Some(Kind::Heap | Kind::Managed | Kind::Text | Kind::Constant)
         );
         if is_drawn && self.reached.insert(tag) {
-            self.waiting.push_back((tag, Some(pointer.target)));
+            self.waiting.push_back((tag, Some(pointer)));
         }
         json!({ "pointer": {
             "aim": aim,
             "address": pointer.word as u32,
             "type": plain(&stepper.ty(pointer.target).name),
+            "isSequence": pointer.kind == PointerKind::Sequence,
             "block": is_drawn.then(|| format!("block {}", tag.0)),
         }})
     }
 
     fn draw_waiting(&mut self, blocks: &mut Vec<Value>, state: &str) {
         while blocks.len() < MOST_BLOCKS
-            && let Some((tag, expected)) = self.waiting.pop_front()
+            && let Some((tag, via)) = self.waiting.pop_front()
         {
-            blocks.extend(self.block(tag, expected, state));
+            blocks.extend(self.block(tag, via, state));
         }
     }
 
-    fn block(&mut self, tag: Tag, expected: Option<u32>, state: &str) -> Option<Value> {
-        let (stepper, memory) = (self.stepper, self.stepper.memory());
-        let facts = memory.blocks.facts(tag)?;
-        let pointer = tag.with(facts.start);
-        let ty = stepper.machine.element_type(pointer).or(expected);
-        let ty = ty.filter(|&ty| (1..=facts.size).contains(&stepper.ty(ty).size));
-        let title = match ty.map(|ty| stepper.ty(ty)) {
-            Some(ty) if facts.size / ty.size > 1 => {
-                format!("{}[{}]", plain(&ty.name), facts.size / ty.size)
-            }
-            Some(ty) => plain(&ty.name),
-            None => counted(facts.size, "byte"),
-        };
-        let mut block = json!({ "title": title, "parts": [] });
-        let mut shaper = stepper.shaper(EXTENT);
-        if let Some(site) = facts.ended_at {
-            let line = stepper.lines.of(stepper.machine.code.origin(site));
-            block["note"] = line
-                .map_or("deleted".to_owned(), |line| {
-                    format!("deleted at line {}", line.number)
-                })
-                .into();
-        } else if matches!(facts.kind, Kind::Text | Kind::Constant) {
-            let text = shaper.text(memory.text_at(pointer, usize::MAX).unwrap_or_default());
-            block = json!({ "title": "read-only text", "parts": [{ "label": "", "text": text }] });
-        } else if let Some(first) = ty.and_then(|ty| stepper.at_pointer(pointer, 0, ty).ok()) {
-            let form = match stepper.elements_after(pointer, first.ty) {
-                1 => shaper.of(Ok(first)).form,
-                count => shaper.row(first, count),
-            };
-            match form {
-                Form::Group(group) => block = self.group(group),
-                form => {
-                    block["parts"] = json!([self.part(
-                        String::new(),
-                        Shape {
-                            address: None,
-                            form
-                        }
-                    )])
-                }
-            }
-        }
+    fn block(&mut self, tag: Tag, via: Option<Pointer>, state: &str) -> Option<Value> {
+        let facts = self.stepper.memory().blocks.facts(tag)?;
+        let mut block = self.contents(tag.with(facts.start), facts, via);
         block["key"] = format!("block {}", tag.0).into();
         block["address"] = facts.start.into();
-        block["state"] = if facts.ended_at.is_some() {
-            "deleted"
-        } else {
-            state
-        }
-        .into();
+        block["state"] = facts.ended_at.map_or(state, |_| "deleted").into();
         Some(block)
+    }
+
+    /// The title and parts of the block that `start` points to.
+    fn contents(&mut self, start: u64, facts: BlockFacts, via: Option<Pointer>) -> Value {
+        let (stepper, mut shaper) = (self.stepper, self.stepper.shaper(EXTENT));
+        let is_sequence = via.is_some_and(|via| via.kind == PointerKind::Sequence);
+        let ty = stepper.machine.element_type(start);
+        let typed = ty.or(via.map(|via| via.target)).and_then(|ty| {
+            let count = facts.size.checked_div(stepper.ty(ty).size)?;
+            (is_sequence || count > 0).then_some((ty, count))
+        });
+        let title = match typed {
+            Some((ty, 1)) if !is_sequence => plain(&stepper.ty(ty).name),
+            Some((ty, count)) => array_name(&stepper.ty(ty).name, count),
+            None => counted(facts.size, "byte"),
+        };
+        if let Some(site) = facts.ended_at {
+            let line = stepper.lines.of(stepper.machine.code.origin(site));
+            let place = line.map_or_else(String::new, |line| format!(" at line {}", line.number));
+            return json!({ "title": title, "parts": [], "note": format!("deleted{place}") });
+        }
+        if matches!(facts.kind, Kind::Text | Kind::Constant) && !is_sequence {
+            let text = shaper.text(
+                stepper
+                    .memory()
+                    .text_at(start, usize::MAX)
+                    .unwrap_or_default(),
+            );
+            return json!({ "title": "read-only text", "parts": [{ "label": "", "text": text }] });
+        }
+        let Some((ty, count)) = typed else {
+            return json!({ "title": title, "parts": [] });
+        };
+        let text = shaper.sequence_text(start, ty).filter(|_| is_sequence);
+        let form = match (text, stepper.at_pointer(start, 0, ty)) {
+            (Some(text), _) => Form::Text(text),
+            (None, Ok(first)) if is_sequence || count > 1 => shaper.row(first, count),
+            (None, Ok(only)) => shaper.of(Ok(only)).form,
+            (None, Err(_)) => return json!({ "title": title, "parts": [] }),
+        };
+        match form {
+            Form::Group(group) => self.group(group),
+            form => {
+                let only = self.part(
+                    String::new(),
+                    Shape {
+                        address: None,
+                        form,
+                    },
+                );
+                json!({ "title": title, "parts": [only] })
+            }
+        }
     }
 }
