@@ -7,6 +7,7 @@ mod grading;
 mod observers;
 mod source_text;
 mod streams;
+mod transcripts;
 
 use std::fs;
 use std::path::PathBuf;
