@@ -4,6 +4,12 @@
  * A block, and the blocks that are drawn hanging from it.
  * @typedef {{ box: Box, children: Map<Pointer, Cluster> }} Cluster
  * @typedef {{ x: number, y: number }} Point
+ * @typedef {{ left: number, top: number, right: number, bottom: number }} Area
+ */
+
+/**
+ * An arrow goes from a dot in the box `own` to the area `to`, which is all or part of the box `home`.
+ * @typedef {{ from: Point, own: DOMRect, to: DOMRect, home: DOMRect, leavesDown: boolean }} Ends
  */
 
 /** How far a large picture shrinks before it scrolls instead, and how far a small one grows. */
@@ -12,6 +18,9 @@ const LARGEST_SCALE = 1.3;
 const BLOCKS_IN_A_ROW = 4;
 const CELLS_IN_A_ROW = 10;
 const DEEPEST_INDENT = 20;
+
+/** What an arrow pays, in lengths: for a bend, and for running in its target's box, any other box or another arrow. */
+const COSTS = { bend: 2, inside: 10, through: 50, along: 12 };
 
 /** @param {string} id */
 function byId(id) {
@@ -245,74 +254,120 @@ function findTreeTypes() {
   for (const type of linked) if (!mutual.has(type)) treeTypes.add(type);
 }
 
+/** The stretches between the corners of a route, as rectangles with no width or no height. */
+const stretches = (/** @type {Point[]} */ corners) =>
+  corners.slice(1).map((to, index) => {
+    const from = corners[index] ?? to;
+    const [left, top] = [Math.min(from.x, to.x), Math.min(from.y, to.y)];
+    return { left, top, right: Math.max(from.x, to.x), bottom: Math.max(from.y, to.y) };
+  });
+
 /**
- * The start, two control points and end of an arrow from a dot in `box` to `to`.
- * @param {Point} from
- * @param {DOMRect} box
- * @param {DOMRect} to
- * @param {boolean} leavesDown
- * @param {number} em
- * @returns {[Point, Point, Point, Point]}
+ * How far a stretch runs within a margin of an area, or -1 if it stays clear.
+ * @param {Area} stretch
+ * @param {Area} area
+ * @param {number} margin
  */
-function route(from, box, to, leavesDown, em) {
-  const level = to.top + Math.min(to.height / 2, 0.8 * em);
-  const middle = to.left + to.width / 2;
-  if (leavesDown && to.top > box.bottom) {
-    const y = (from.y + to.top) / 2;
-    return [from, { x: from.x, y }, { x: (from.x + 3 * middle) / 4, y }, { x: middle, y: to.top }];
-  }
-  const isBeside = to.top < box.bottom && box.top < to.bottom;
-  if (to.left > box.right) {
-    const reach = Math.max((to.left - from.x) / 2, 1.5 * em);
-    return [from, { x: from.x + reach, y: from.y }, { x: to.left - reach, y: level }, { x: to.left, y: level }];
-  }
-  if (to.right < box.left && to.top > box.bottom) {
-    const x = to.left + 2 * em;
-    return [from, { x: from.x, y: to.top + em }, { x, y: box.bottom - em }, { x, y: to.top }];
-  }
-  if (to.right < box.left && isBeside) {
-    const y = Math.max(box.bottom, to.bottom) + 2 * em;
-    return [from, { x: from.x, y }, { x: middle + 2 * em, y }, { x: middle, y: to.bottom }];
-  }
-  const x = Math.max(box.right, to.right) + 1.5 * em + Math.min(Math.abs(level - from.y) / 8, 2 * em);
-  return [
-    from,
-    { x, y: from.y },
-    { x: to.right < box.left ? to.right + 3 * em : x, y: level },
-    { x: to.right, y: level },
-  ];
+function runWithin(stretch, area, margin) {
+  const wide = Math.min(stretch.right, area.right + margin) - Math.max(stretch.left, area.left - margin);
+  const high = Math.min(stretch.bottom, area.bottom + margin) - Math.max(stretch.top, area.top - margin);
+  return wide < 0 || high < 0 ? -1 : wide + high;
 }
 
 /**
- * An arrow that would run through other blocks goes round them, to its target's nearer edge.
- * @param {[Point, Point, Point, Point]} direct
- * @param {DOMRect} to
- * @param {DOMRect[]} obstacles
+ * Ways along the gaps between boxes, as their corners. Each leaves its box by the shortest way that
+ * crosses no other field, and meets an edge of its target at a right angle.
+ * @param {Ends} ends
+ * @param {number} em
+ * @returns {Point[][]}
+ */
+function routes({ from, own, to, home, leavesDown }, em) {
+  const lanes = [0.9, 1.35, 1.8, 2.25, 0.5].map((distance) => distance * em);
+  const y = leavesDown ? own.bottom + 0.6 * em : from.y;
+  const start = leavesDown ? [from, { x: from.x, y }] : [from];
+  const columns = lanes.flatMap((lane) => [own.right + lane, home.left - lane, home.right + lane]);
+  const levels = [to.top + Math.min(to.height / 2, 0.8 * em), to.top + to.height / 2];
+  if (y > to.top + em / 2 && y < to.bottom - em / 2) levels.unshift(y);
+  const rows = lanes.slice(0, -1).flatMap((lane) => [
+    { row: home.top - lane, edge: to.top },
+    { row: home.bottom + lane, edge: to.bottom },
+  ]);
+  const landings = [0.5, 0.25, 0.75].map((share) => to.left + share * to.width);
+  return columns
+    .filter((x) => leavesDown || x > own.right)
+    .flatMap((x) => {
+      const side = x < to.left ? to.left : to.right;
+      const hasRoomForTip = x < to.left - 0.8 * em || x > to.right + 0.8 * em;
+      const sideways = levels
+        .filter(() => hasRoomForTip)
+        .map((level) => [
+          { x, y: level },
+          { x: side, y: level },
+        ]);
+      const upright = rows.flatMap(({ row, edge }) =>
+        landings.map((landing) => [
+          { x, y: row },
+          { x: landing, y: row },
+          { x: landing, y: edge },
+        ]),
+      );
+      return [...sideways, ...upright].map((rest) => [...start, { x, y }, ...rest]);
+    });
+}
+
+/**
+ * The route that is short, has few bends, and keeps clear of boxes and of earlier arrows.
+ * @param {Ends} ends
+ * @param {DOMRect[]} areas of all boxes
+ * @param {Area[]} taken the stretches of earlier arrows
  * @param {number} em
  */
-function avoiding(direct, to, obstacles, em) {
-  const [from] = direct;
-  /** @type {(curve: typeof direct) => number} */
-  const collisions = ([a, b, c, d]) => {
-    let count = 0;
-    for (let t = 0.025; t < 1; t += 0.025) {
-      const u = 1 - t;
-      const at = (/** @type {"x" | "y"} */ axis) =>
-        u ** 3 * a[axis] + 3 * u * u * t * b[axis] + 3 * u * t * t * c[axis] + t ** 3 * d[axis];
-      const [x, y] = [at("x"), at("y")];
-      count += obstacles.filter((box) => x > box.left && x < box.right && y > box.top && y < box.bottom).length;
+function bestRoute(ends, areas, taken, em) {
+  const ceiling = byId("picture").getBoundingClientRect().top;
+  const candidates = routes(ends, em).map((corners) => {
+    const parts = stretches(corners);
+    const lengths = parts.map((part) => part.right - part.left + part.bottom - part.top);
+    const cost = lengths.reduce((sum, length) => sum + (length > 0 ? length + COSTS.bend * em : 0), 0);
+    return { corners, parts, cost: parts.some((part) => part.top < ceiling) ? Number.MAX_VALUE : cost };
+  });
+  const { own, home } = ends;
+  const [top, bottom] = [Math.min(own.top, home.top) - 3 * em, Math.max(own.bottom, home.bottom) + 3 * em];
+  const isNear = (/** @type {Area} */ area) => area.bottom > top && area.top < bottom;
+  const [nearBoxes, nearArrows] = [areas.filter(isNear), taken.filter(isNear)];
+  let best = { corners: [ends.from], cost: Number.POSITIVE_INFINITY };
+  for (let { corners, parts, cost } of candidates.sort((a, b) => a.cost - b.cost)) {
+    if (cost >= best.cost) break;
+    for (const [index, part] of parts.entries()) {
+      for (const area of nearBoxes) {
+        const isLanding = index === parts.length - 1 && area === home;
+        if (index === 0 && area === own) continue;
+        cost += Math.max(0, runWithin(part, area, isLanding ? 0 : em / 4)) * (isLanding ? COSTS.inside : COSTS.through);
+      }
+      for (const other of nearArrows) cost += Math.max(0, runWithin(part, other, em / 6)) * COSTS.along;
     }
-    return count;
+    if (cost < best.cost) best = { corners, cost };
+  }
+  return best.corners;
+}
+
+/**
+ * An SVG path through corners, which are rounded.
+ * @param {Point[]} corners
+ * @param {number} radius
+ * @param {(point: Point) => string} text
+ */
+function rounded(corners, radius, text) {
+  /** @type {(corner: Point, other: Point) => Point} */
+  const towards = ({ x, y }, other) => {
+    const share = Math.min(0.5, radius / Math.hypot(other.x - x, other.y - y));
+    return { x: x + share * (other.x - x), y: y + share * (other.y - y) };
   };
-  const x = to.left + Math.min(to.width / 2, 2 * em);
-  /** @type {(edge: number, y: number) => typeof direct} */
-  const via = (edge, y) => [from, { x: from.x + 3 * em, y }, { x: x - em, y }, { x, y: edge }];
-  const detours = [2, 3.5, 5].flatMap((reach) => [
-    via(to.bottom, to.bottom + reach * em),
-    via(to.top, to.top - reach * em),
-  ]);
-  const costs = [direct, ...detours].map((curve) => ({ curve, cost: collisions(curve) }));
-  return costs.reduce((best, next) => (next.cost < best.cost ? next : best)).curve;
+  const commands = corners.map((corner, index) => {
+    const [before, after] = [corners[index - 1], corners[index + 1]];
+    if (!before || !after) return `${before ? "L" : "M"} ${text(corner)}`;
+    return `L ${text(towards(corner, before))} Q ${text(corner)} ${text(towards(corner, after))}`;
+  });
+  return commands.join(" ");
 }
 
 /** @param {Drawing} drawing */
@@ -326,27 +381,32 @@ function drawArrows(drawing) {
     for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
     return element;
   };
-  const areas = [...drawing.boxes.values()].map((element) => ({ element, area: element.getBoundingClientRect() }));
-  const arrows = drawing.pointers.flatMap(({ dot, box, pointer, leavesDown }) => {
+  /** @type {Map<Element | null, DOMRect>} */
+  const areas = new Map([...drawing.boxes.values()].map((box) => [box, box.getBoundingClientRect()]));
+  /** @type {Area[]} */
+  const taken = [];
+  // A structure's own links get the plainest routes, and the variables' arrows go round them.
+  const rank = (/** @type {{ box: Element }} */ { box }) => (box.closest("#frames") ? 1 : 0);
+  const pointers = drawing.pointers.toSorted((a, b) => rank(a) - rank(b));
+  const arrows = pointers.flatMap(({ dot, box, pointer, leavesDown }) => {
     const target = drawing.target(pointer);
-    if (!target) return [];
+    const [own, home] = [areas.get(box), target && areas.get(target.closest(".box"))];
+    if (!target || !own || !home) return [];
     const [start, to] = [dot.getBoundingClientRect(), target.getBoundingClientRect()];
     const from = { x: start.left + start.width / 2, y: start.top + start.height / 2 };
-    const obstacles = areas
-      .filter(({ element }) => element !== box && !element.contains(target))
-      .map(({ area }) => area);
-    const own = box.getBoundingClientRect();
-    // An arrow runs straight out of its box before it bends, so that it crosses no other field.
-    const exit = !leavesDown && to.right > own.left ? { x: own.right, y: from.y } : from;
-    const direct = route(exit, own, to, leavesDown, em);
-    const [a, b, c, d] = avoiding(direct, to, [...obstacles, to], em);
-    const angle = Math.atan2(d.y - c.y, d.x - c.x);
+    const isBranch = leavesDown && to.top > own.bottom && to.top < own.bottom + 3 * em;
+    const corners = isBranch
+      ? [from, { x: from.x, y: own.bottom + em / 3 }, { x: to.left + to.width / 2, y: to.top }]
+      : bestRoute({ from, own, to, home, leavesDown }, [...areas.values()], taken, em);
+    taken.push(...stretches(corners));
+    const [last = from, tip = from] = corners.slice(-2);
+    const angle = Math.atan2(tip.y - last.y, tip.x - last.x);
     const barb = (/** @type {number} */ turn) =>
-      text({ x: d.x - 0.65 * em * Math.cos(angle + turn), y: d.y - 0.65 * em * Math.sin(angle + turn) });
+      text({ x: tip.x - 0.65 * em * Math.cos(angle + turn), y: tip.y - 0.65 * em * Math.sin(angle + turn) });
     const arrow = shape("g", { class: pointer.aim === "valid" ? "arrow" : "arrow wrong" });
     arrow.append(
-      shape("path", { class: "shaft", d: `M ${text(from)} L ${text(a)} C ${text(b)} ${text(c)} ${text(d)}` }),
-      shape("path", { class: "tip", d: `M ${text(d)} L ${barb(0.42)} L ${barb(-0.42)} Z` }),
+      shape("path", { class: "shaft", d: rounded(corners, 0.6 * em, text) }),
+      shape("path", { class: "tip", d: `M ${text(tip)} L ${barb(0.42)} L ${barb(-0.42)} Z` }),
     );
     return [arrow];
   });

@@ -131,15 +131,34 @@ pageTest("buttons, keys, the slider and links step both ways", "list.eps", 0, as
 
 pageTest("a list is a row of blocks joined by arrows", "list.eps", 0, async (page) => {
   for (let turn = 0; turn < 3; turn++) await runTo(page, "println");
-  assert.deepEqual(await arrows(page), ["head>40", "p>20", "next>30", "next>20", "next>10"]);
+  assert.deepEqual(await arrows(page), ["next>30", "next>20", "next>10", "head>40", "p>20"]);
   assert.deepEqual(await texts(page, ".changed"), ["90"]);
   assert.equal(await page.textContent("#output"), "sum = 40\nsum = 70\n");
   assert.match((await texts(page, "#heap .head")).join(), /^(Node0x[0-9a-f]{8},?){4}$/);
 });
 
+pageTest("no arrow of a doubly linked list runs through a box", "links.eps", 0, async (page) => {
+  await runTo(page, "println");
+  const links = [0, 1, 2, 3, 4].flatMap((key) => [`next>${key + 1}`, `prev>${key}`]);
+  assert.deepEqual((await arrows(page)).sort(), [...links, "head>0", "tail>5"].sort());
+  const boxesEntered = await page.evaluate(() => {
+    const origin = document.getElementById("picture")?.getBoundingClientRect() ?? new DOMRect();
+    const boxes = [...document.querySelectorAll(".box")].map((box) => box.getBoundingClientRect());
+    const shafts = [...document.querySelectorAll("path")].filter((path) => path.matches(".shaft"));
+    return shafts.map((shaft) => {
+      const points = Array.from({ length: shaft.getTotalLength() - 2 }, (_, at) => shaft.getPointAtLength(at));
+      /** @type {(box: DOMRect, x: number, y: number) => boolean} */
+      const holds = (box, x, y) => x > box.left && x < box.right && y > box.top && y < box.bottom;
+      return boxes.filter((box) => points.some(({ x, y }) => holds(box, x + origin.x, y + origin.y))).length;
+    });
+  });
+  // Each is only in the box that it starts in.
+  assert.deepEqual(new Set(boxesEntered), new Set([1]));
+});
+
 pageTest("a tree hangs down, with smaller keys to the left", "tree.eps", 0, async (page) => {
   await runTo(page, "println");
-  assert.deepEqual(await arrows(page), ["root>50", "left>30", "right>70", "left>20", "right>40", "right>80"]);
+  assert.deepEqual(await arrows(page), ["left>30", "right>70", "left>20", "right>40", "right>80", "root>50"]);
   const nodes = await page.locator("#heap .box").evaluateAll((boxes) =>
     boxes.map((box) => ({
       key: box.querySelector(".value")?.textContent,
@@ -181,7 +200,7 @@ pageTest("dangling pointers and the fault are marked", "dangling.eps", 70, async
   await runTo(page, "delete second");
   assert.equal(await page.locator(".wrong").count(), 0);
   await page.click("#last");
-  assert.deepEqual(await arrows(page), ["head>1", "second>deleted at line 14", "next>deleted at line 14"]);
+  assert.deepEqual(await arrows(page), ["next>deleted at line 14", "head>1", "second>deleted at line 14"]);
   assert.equal(await page.locator(".wrong").count(), 2);
   assert.deepEqual(await texts(page, ".reason"), ["dangling", "dangling"]);
   assert.deepEqual(await texts(page, '[data-state="unreached"] .value'), ["3", "NULL"]);
