@@ -8,6 +8,7 @@ mod meter;
 mod reading;
 mod streams;
 mod strings;
+mod unicode;
 
 use epsilon_bytecode::{Effect, Fault, Function, Instruction, Module, Native, arithmetic};
 
@@ -39,6 +40,8 @@ pub(crate) fn can_retry(native: Native) -> bool {
                 | StringFromText
                 | StringView
                 | StringToChars
+                | StringDecode
+                | StringEncode
                 | TableNew
                 | TableSet
                 | Calloc
@@ -181,6 +184,9 @@ impl<'a> Runtime<'a> {
             InputLine => self.demand_line(),
 
             Join | JoinChar | JoinInt | JoinFloat => self.join(native, a, b),
+            StringCharCount => self.count_characters(a),
+            StringDecode => self.decode(a, b),
+            StringEncode => self.encode(a),
             Substring => self.substring(a, b, argument(2)),
             StringFromText | StringView | StringToChars | StringLength | StringAt | StringEqual
             | StringCompare | IndexOf | IndexOfChar | StartsWith | EndsWith | Replace | ToUpper
