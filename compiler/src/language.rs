@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use bumpalo::Bump;
 
 use crate::diagnostics::{Diagnostic, Diagnostics};
-use crate::epsilon;
 use crate::names::NameUse;
 use crate::source::SourceMap;
 use crate::stages::Listing;
 use crate::tree::Program;
+use crate::{epsilon, evo};
 
 /// A language that compiles to the bytecode.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -17,9 +17,15 @@ use crate::tree::Program;
 pub enum Language {
     /// Epsilon: .eps, and any ending not named here
     Epsilon,
+    /// Evo: .evo, and .evi for an interface
+    Evo,
 }
 
-const ENDINGS: &[(&str, Language)] = &[("eps", Language::Epsilon)];
+const ENDINGS: &[(&str, Language)] = &[
+    ("eps", Language::Epsilon),
+    ("evo", Language::Evo),
+    ("evi", Language::Evo),
+];
 
 impl Language {
     /// The language that a file's ending stands for, in any letter case.
@@ -49,6 +55,7 @@ impl Language {
                 sources,
                 diagnostics,
             )),
+            Language::Evo => Box::new(evo::Parsed::new(path, text, search, sources, diagnostics)),
         }
     }
 }

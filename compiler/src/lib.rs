@@ -36,6 +36,7 @@ mod backend;
 mod cli;
 mod diagnostics;
 mod epsilon;
+mod evo;
 mod language;
 mod limits;
 mod names;

@@ -100,6 +100,14 @@ codes! {
     // Assembly source
     E0601 InvalidBytecode
 
+    // Evo
+    E0801 InterfaceMismatch
+    E0802 AmbiguousName
+    E0803 ResultCount
+    E0804 OverloadResults
+    E0805 FieldArgument
+    W0801 FreshArrayCompared
+
     W0001 LeadingZero
     W0002 SurprisingPrecedence
     W0003 AssignmentAsCondition

@@ -2,7 +2,8 @@
 //!
 //! An entry is a heading `## CODE Title`, some text, and one fenced program whose label is its
 //! file's ending. Each line of the program starts with `-` if only the wrong example has it, `+`
-//! if only the right one does, and a space if both do.
+//! if only the right one does, and a space if both do. Another file that the program needs is
+//! given in the text, as the paragraph "`NAME` holds:" and an indented one.
 
 const PAGES: &[&str] = &[
     include_str!("../../explanations/source.md"),
@@ -10,6 +11,7 @@ const PAGES: &[&str] = &[
     include_str!("../../explanations/declarations.md"),
     include_str!("../../explanations/expressions.md"),
     include_str!("../../explanations/classes.md"),
+    include_str!("../../explanations/evo.md"),
     include_str!("../../explanations/warnings.md"),
 ];
 
@@ -72,7 +74,15 @@ mod tests {
     fn a_wrong_example_gives_just_its_code_and_a_right_one_gives_nothing() {
         let mut faults = Vec::new();
         for explanation in all() {
-            let path = format!("example.{}", explanation.example.lines().next().unwrap());
+            let folder = tempfile::tempdir().unwrap();
+            let paragraphs: Vec<_> = explanation.text.split("\n\n").collect();
+            for pair in paragraphs.windows(2) {
+                if let Some(name) = pair[0].strip_suffix("` holds:") {
+                    std::fs::write(folder.path().join(&name[1..]), pair[1]).unwrap();
+                }
+            }
+            let ending = explanation.example.lines().next().unwrap();
+            let path = folder.path().join("example").with_extension(ending);
             let found = |text| crate::compile_source(&path, text, &Default::default()).diagnostics;
             let (wrong, right) = (found(explanation.wrong()), found(explanation.right()));
             if wrong.len() != 1 || wrong[0].code() != explanation.code || !right.is_empty() {

@@ -67,9 +67,17 @@ fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().display().to_string()
 }
 
+/// Each source file, and each folder of modules that has a `main.evo`.
 fn programs(folder: &Path) -> impl Iterator<Item = Case> {
-    files(folder, &SOURCE_ENDINGS).into_iter().map(|path| Case {
-        name: format!("{}/{}", stem(folder), stem(&path)),
+    let single = files(folder, &SOURCE_ENDINGS)
+        .into_iter()
+        .map(|path| (stem(&path), path));
+    let modular = entries(folder)
+        .into_iter()
+        .map(|inner| (stem(&inner), inner.join("main.evo")));
+    let all = single.chain(modular.filter(|(_, main)| main.is_file()));
+    all.map(|(name, path)| Case {
+        name: format!("{}/{name}", stem(folder)),
         text: read(&path),
         path,
     })
