@@ -333,7 +333,7 @@ fn optimised_and_stripped_code_say_what_is_unavailable() {
         assert_eq!(folder.epsc(arguments).status, Some(0));
         let mut options = epdis::Options::default();
         options.view = epdis::View::Assembly;
-        Folder::with("a.epa", &folder.listing("a.epb", &options))
+        Folder::with("a.epa", folder.listing("a.epb", &options))
     };
     let script = [("locals", "-O0"), ("p result", "compile with -O0")];
     let ended = converse(&compiled(&["a.eps"]), &["a.epa"], &script);
