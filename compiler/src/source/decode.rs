@@ -38,12 +38,25 @@ fn decode(mut bytes: Vec<u8>) -> String {
         }
         bytes.drain(..mark);
     }
-    String::from_utf8(bytes).unwrap_or_else(|error| {
-        WINDOWS_1252
-            .decode_without_bom_handling(error.as_bytes())
-            .0
-            .into_owned()
-    })
+    String::from_utf8(bytes).unwrap_or_else(|error| decode_legacy(error.as_bytes()))
+}
+
+/// Windows-1252 is seldom valid UTF-8 by chance. Where most of it is, the file is UTF-8 with a few
+/// bytes pasted in, and those must not garble the rest.
+fn decode_legacy(bytes: &[u8]) -> String {
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let (mut accented, mut stray) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        accented += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        stray += chunk.invalid().len();
+    }
+    if accented <= stray {
+        return legacy(bytes).into_owned();
+    }
+    bytes
+        .utf8_chunks()
+        .flat_map(|chunk| [chunk.valid().into(), legacy(chunk.invalid())])
+        .collect()
 }
 
 #[cfg(test)]
@@ -62,5 +75,12 @@ mod tests {
         for bytes in saved {
             assert_eq!(decode(bytes.to_vec()), "é€");
         }
+    }
+
+    #[test]
+    fn the_encoding_of_most_accents_wins() {
+        assert_eq!(decode(b"\xC3\xB1 \xC3\xA9 \xE9".to_vec()), "ñ é é");
+        // The last two bytes happen to be valid UTF-8.
+        assert_eq!(decode(b"\x84Fu\xDF\x93".to_vec()), "„Fuß“");
     }
 }
