@@ -11,6 +11,8 @@ mod budget;
 mod heap;
 mod mark;
 mod pointer;
+#[cfg(test)]
+mod properties;
 mod raw;
 mod refusal;
 mod stack;
