@@ -2,7 +2,7 @@
 #![no_main]
 
 use epsilon_bytecode::Module;
-use epsilon_fuzz::{limits, run};
+use epsilon_fuzz::{limits, run, watch};
 use epvm::Program;
 
 /// In the order of the digits that `run` puts before the seeds.
@@ -36,5 +36,6 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             return;
         };
         run(&program, &limits(3_000));
+        watch(&program, input);
     }
 });

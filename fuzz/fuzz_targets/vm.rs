@@ -6,7 +6,7 @@
 
 use epdis::View;
 use epsilon_bytecode::{MAGIC, Module};
-use epsilon_fuzz::{ended_by_itself, hostile, limits, run};
+use epsilon_fuzz::{ended_by_itself, hostile, limits, run, watch};
 use epvm::Program;
 
 fn decoded(input: &[u8]) -> Option<Module> {
@@ -52,6 +52,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Ok(program) = Program::from_module(module) else {
         return;
     };
+    watch(&program, input);
     let collect_always = choice.is_multiple_of(7);
     let mut options = limits(if collect_always { 150 } else { 1_000 });
     options.collect_always = collect_always;

@@ -47,6 +47,16 @@ pub fn run(program: &Program, options: &Options) -> (Outcome, Vec<u8>) {
     (outcome, host.output)
 }
 
+/// Runs one input in sixteen under the observers too, which trust a file's debug data no more
+/// than the VM does. They are slow, and use the real standard streams.
+pub fn watch(program: &Program, input: &[u8]) {
+    let chosen = (crc32fast::hash(input) >> 28 == 0).then_some(program);
+    #[cfg(fuzzing)]
+    chosen.inspect(|program| epvm::watch(program, &limits(300)));
+    #[cfg(not(fuzzing))]
+    let _ = chosen;
+}
+
 /// Whether a run came to its own end, so that it would end alike with other limits.
 pub fn ended_by_itself(outcome: &Outcome) -> bool {
     let exception = (outcome.report.as_ref()).and_then(|report| report.exception.as_deref());

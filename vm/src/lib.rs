@@ -40,3 +40,10 @@ pub use host::{CapturingHost, FileHandle, FileMode, Host, SystemHost};
 pub use memory::{Allocator, if_memory_is_refused};
 pub use program::{LoadError, Options, Program};
 pub use report::{Ending, Leak, Outcome, Place, Report, StackEntry};
+
+/// Runs a program under the visualizer, and then under the trace and the profile.
+#[cfg(fuzzing)]
+pub fn watch(program: &Program, options: &Options) {
+    observe::visualizer::run(program, options);
+    observe::run_logged(program, options, (true, true), &mut std::io::sink());
+}
