@@ -97,14 +97,14 @@ fn a_dead_local_is_named_with_where_it_ended() {
         &["p.eps:6:7", "`coin`", "p.eps:2:5", "ended here"],
     );
     assert_reports(
-        "function main()\nint #p\nblock\nint coin\np = @coin\nend block\n#p = 1\nend function",
+        "function main()\nint #p\nblock\nint coin\np = @coin\n  end block\n#p = 1\nend function",
         "DanglingPointerException",
         &[
             "p.eps:7:1",
             "`coin`",
             "p.eps:4:5",
             "ended here",
-            "p.eps:6:1",
+            "p.eps:6:3",
         ],
     );
 }

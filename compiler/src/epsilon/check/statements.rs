@@ -70,7 +70,24 @@ impl<'a> Checker<'a> {
         for statement in body.children() {
             self.statement(statement);
         }
-        body.span().at_end()
+        self.closing_word(body.span().at_end())
+    }
+
+    /// The `end`, `else` or the like that follows a body, where reports say its variables ended.
+    fn closing_word(&self, after: Span) -> Span {
+        let end = self.sources.file(after.file).line_around(after.end).1;
+        let line = self.sources.text(Span {
+            end: end.max(after.end),
+            ..after
+        });
+        let rest = line.trim_start();
+        let start = after.end + (line.len() - rest.len()) as u32;
+        let end = start + rest.bytes().take_while(u8::is_ascii_alphabetic).count() as u32;
+        Span {
+            start,
+            end,
+            ..after
+        }
     }
 
     pub(super) fn statement(&mut self, node: Node<'a>) {
