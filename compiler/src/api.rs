@@ -227,6 +227,14 @@ fn report_too_large(error: &backend::TooLarge, diagnostics: &mut Diagnostics) {
     let whose = match error.what {
         backend::Excess::Globals => "the program's global variables",
         backend::Excess::Frame => "this function's variables",
+        backend::Excess::InheritedMethods => {
+            let message = format!(
+                "with this, the program's classes inherit more than {} methods in all",
+                limits::INHERITED_METHODS
+            );
+            diagnostics.report(Code::LimitExceeded, error.span, message);
+            return;
+        }
         backend::Excess::LiveLocals => {
             let message = "with this, too many objects are alive at once in one function";
             diagnostics

@@ -25,6 +25,12 @@ pub(crate) const DATA_BYTES: u64 = 1 << 30;
 /// Locals that the handlers of one function list together. `n` objects in one scope take n²/2.
 pub(crate) const LIVE_LOCALS: usize = 1 << 23;
 
+/// Functions that share a name, in one class or outside all. A call is tried against each.
+pub(crate) const OVERLOADS: usize = 1_000;
+
+/// Methods that all classes inherit together. Each class has its own copy of its parent's vtable.
+pub(crate) const INHERITED_METHODS: usize = 4_000_000;
+
 /// Errors and warnings kept from one compilation, of each kind.
 pub(crate) const DIAGNOSTICS: usize = 100;
 

@@ -144,3 +144,25 @@ fn links_in_a_chain() {
     assert_eq!(errors(&link(199), ""), NONE);
     assert_eq!(errors(&link(200), ""), LIMIT);
 }
+
+#[test]
+fn functions_of_one_name() {
+    let overloads = |count| {
+        numbered(count, |n, _| {
+            format!("record R{n}\nint a\nend record\nfunction f(R{n} #r)\nend function\n")
+        })
+    };
+    assert_eq!(errors(&overloads(1_000), "f(new R7)"), NONE);
+    assert_eq!(errors(&overloads(1_001), "f(new R7)"), LIMIT);
+}
+
+#[test]
+fn many_classes_that_inherit_many_methods() {
+    let method = |n, _| format!("function f{n}()\nend function\n");
+    let family = |children| {
+        let child = |n, _| format!("class D{n} extends C\n{}end class\n", method(1_999, 0));
+        format!("class C\n{}end class\n", numbered(2_000, method)) + &numbered(children, child)
+    };
+    assert_eq!(errors(&family(2_000), "C #c = new D0()\nc->f1999()"), NONE);
+    assert_eq!(errors(&family(2_002), "C #c = new D0()\nc->f1999()"), LIMIT);
+}

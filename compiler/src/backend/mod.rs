@@ -24,7 +24,7 @@ pub(crate) struct Options {
 /// The program passes one of the [`crate::limits`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct TooLarge {
-    /// The variable or temporary value that no longer fits.
+    /// The variable, temporary value or method that no longer fits.
     pub span: Span,
     pub what: Excess,
 }
@@ -35,6 +35,7 @@ pub(crate) enum Excess {
     Frame,
     /// The objects that are alive at once in one function.
     LiveLocals,
+    InheritedMethods,
 }
 
 /// Adds the final IR of each function in the module to `ir_text`, if that is given.
@@ -44,6 +45,13 @@ pub(crate) fn generate(
     options: Options,
     mut ir_text: Option<&mut String>,
 ) -> Result<Module, TooLarge> {
+    if let Some(method) = program.types.excess_method {
+        let method = &program.functions[method.0 as usize];
+        return Err(TooLarge {
+            span: method.declared.unwrap_or(method.body.end),
+            what: Excess::InheritedMethods,
+        });
+    }
     let mut unit = Unit::new(program, sources, options);
     let mut optimiser = options.optimise.then(|| opt::Optimiser::new(&mut unit));
     emit::module(&mut unit, |unit, id| {

@@ -93,6 +93,10 @@ pub(crate) struct Types {
     derived: FxHashMap<TypeKind, TypeId>,
     /// For a class that is extended, how many generations there are below it.
     heights: FxHashMap<TypeId, usize>,
+    inherited_methods: usize,
+    /// The method whose inheritance passed the limit. From then on vtables are incomplete, and
+    /// the back end refuses the program.
+    pub excess_method: Option<FunctionId>,
     spelling: Spelling,
 }
 
@@ -116,6 +120,8 @@ impl Types {
             all: Vec::new(),
             derived: FxHashMap::default(),
             heights: FxHashMap::default(),
+            inherited_methods: 0,
+            excess_method: None,
             spelling,
         };
         // In the order of the constants of `TypeId`.
@@ -228,7 +234,11 @@ impl Types {
         let parent = self
             .parent(class)
             .and_then(|parent| self[parent].class.as_ref());
-        let inherited = parent.map_or_else(Vec::new, |parent| parent.vtable.clone());
+        let methods = parent.map_or(&[][..], |parent| &parent.vtable);
+        let room = crate::limits::INHERITED_METHODS - self.inherited_methods;
+        let inherited = methods[..methods.len().min(room)].to_vec();
+        self.excess_method = self.excess_method.or(methods.get(room).copied());
+        self.inherited_methods += inherited.len();
         self[class].class.get_or_insert_default().vtable = inherited;
     }
 
@@ -239,12 +249,14 @@ impl Types {
         method: FunctionId,
         overrides: Option<u32>,
     ) -> u32 {
+        let is_incomplete = self.excess_method.is_some();
         let vtable = &mut self[class].class.get_or_insert_default().vtable;
         match overrides {
+            Some(_) if is_incomplete => {}
             Some(slot) => vtable[slot as usize] = method,
             None => vtable.push(method),
         }
-        overrides.unwrap_or(vtable.len() as u32 - 1)
+        overrides.unwrap_or_else(|| vtable.len() as u32 - 1)
     }
 
     pub fn parent(&self, class: TypeId) -> Option<TypeId> {

@@ -7,6 +7,7 @@ use super::model::*;
 use super::{Checker, Node};
 use crate::diagnostics::Code;
 use crate::epsilon::kind::Kind;
+use crate::limits;
 use crate::names::NameKind;
 use crate::source::Span;
 use crate::tree::{Function, FunctionId, TypeId, can_complete};
@@ -134,7 +135,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn check_duplicate_signatures(&mut self) {
-        let mut seen = FxHashMap::default();
+        let (mut seen, mut namesakes) = (FxHashMap::default(), FxHashMap::default());
         for id in (0..self.functions.len() as u32).map(FunctionId) {
             let &FunctionInfo {
                 source: FunctionSource::Written { name, .. },
@@ -157,6 +158,14 @@ impl<'a> Checker<'a> {
                 (kind != FunctionKind::Constructor).then(|| self.symbol(name)),
                 parameters,
             );
+            let count = namesakes.entry((key.0, key.1)).or_insert(0);
+            *count += 1;
+            if *count > limits::OVERLOADS {
+                let message = format!("more than {} functions share this name", limits::OVERLOADS);
+                self.error(Code::LimitExceeded, name.span(), message);
+                self.gave_up = true;
+                return;
+            }
             let first = *seen.entry(key).or_insert(id);
             // A second `main` gets a message of its own.
             if first != id && !self.start_up.mains.contains(&id) {
