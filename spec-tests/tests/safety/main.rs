@@ -13,7 +13,7 @@ use std::process::{Command, Output, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
-const EPVM: &str = env!("CARGO_BIN_EXE_epvm");
+const EPVM: &str = env!("CARGO_BIN_EXE_tested-vm");
 
 /// A fresh folder that holds a program as `p.epb`.
 struct Submission(TempDir);
