@@ -62,7 +62,7 @@ impl fmt::Debug for Compilation {
 }
 
 impl Compilation {
-    fn new(
+    pub(crate) fn new(
         module: Option<Module>,
         found: Vec<diagnostics::Diagnostic>,
         sources: SourceMap,
@@ -196,7 +196,7 @@ fn compile(path: &Path, text: String, options: &Options, listing: &mut Listing) 
     let arena = Bump::new();
     parsed.list(listing, &sources);
     let program = (!listing.is_done())
-        .then(|| parsed.check(&sources, &arena, &mut diagnostics, None))
+        .then(|| parsed.check(&sources, &arena, &mut diagnostics))
         .flatten()
         .inspect(|program| listing.checked(program, &sources));
     let module = program.filter(|_| !listing.is_done()).and_then(|program| {

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use bumpalo::Bump;
 
 use crate::diagnostics::{Diagnostic, Diagnostics};
-use crate::names::NameUse;
 use crate::source::SourceMap;
 use crate::stages::Listing;
 use crate::tree::Program;
@@ -65,13 +64,12 @@ pub(crate) trait FrontEnd: Send + Sync {
     /// Shows the main file's tree to `listing`.
     fn list(&self, listing: &mut Listing, sources: &SourceMap);
 
-    /// The typed tree, if there is no error. Each name that is resolved is added to `uses`.
+    /// The typed tree, if there is no error.
     fn check<'a>(
         &'a self,
         sources: &'a SourceMap,
         arena: &'a Bump,
         diagnostics: &mut Diagnostics,
-        uses: Option<&mut Vec<NameUse>>,
     ) -> Option<Program<'a>>;
 
     /// Adds to each diagnostic what only the reading of the files knows.

@@ -39,6 +39,7 @@ mod epsilon;
 mod evo;
 mod language;
 mod limits;
+mod lsp;
 mod names;
 mod overloads;
 mod source;

@@ -2,28 +2,6 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::source::Span;
-
-/// What a name stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum NameKind {
-    Variable,
-    Constant,
-    Field,
-    Function,
-    Type,
-}
-
-/// A name in the source, and the declaration that the checker found for it.
-#[derive(Clone, Debug)]
-pub(crate) struct NameUse {
-    pub span: Span,
-    pub declared: Span,
-    pub kind: NameKind,
-    /// Its type or signature, as the language writes it.
-    pub description: String,
-}
-
 /// A name as a small number. Names that a language treats as the same have the same symbol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Symbol(u32);
@@ -127,6 +105,17 @@ impl<T> Scopes<T> {
 
     pub fn get(&self, symbol: Symbol) -> Option<&T> {
         Some(&self.bindings[self.index(symbol)?].value)
+    }
+
+    pub fn get_mut(&mut self, symbol: Symbol) -> Option<&mut T> {
+        let index = self.index(symbol)?;
+        Some(&mut self.bindings[index].value)
+    }
+
+    /// The bindings that the innermost scope made.
+    pub fn innermost(&self) -> impl Iterator<Item = &T> {
+        let start = self.starts.last().copied().unwrap_or(0);
+        self.bindings[start..].iter().map(|binding| &binding.value)
     }
 
     /// The binding of `symbol`, if the innermost scope made it.

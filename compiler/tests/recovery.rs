@@ -99,3 +99,49 @@ fn each_habit_or_slip_gives_one_error_on_its_own_line() {
         );
     }
 }
+
+#[test]
+fn a_misread_declaration_hides_no_other_mistake_and_causes_none() {
+    const MAIN: &str = "function main()\n    int n = \"one\"\nend function\n";
+    let cases = [
+        ("println(1)\n", 1, "E0105"),
+        (
+            "f(int a) as int\n    int b = a\n    return b\nend function\n",
+            1,
+            "E0110",
+        ),
+        (
+            "function f() as int\n    int a\nend function\n    int b = a\n    return b\n",
+            5,
+            "E0105",
+        ),
+        ("class A\n    println(1)\nend class\n", 2, "E0105"),
+        (
+            "int x = f()\nclass A\n    int a\nfunction f() as int\n    return 1\nend function\n",
+            2,
+            "E0103",
+        ),
+        (
+            "int x = f()\nclass A\nint a\nfunction f() as int\nreturn 1\nend function\n",
+            2,
+            "E0103",
+        ),
+        (
+            "record R\n    int a\nint x\nfunction f()\n    x++\nend function\n",
+            1,
+            "E0103",
+        ),
+    ];
+    for (before, line, code) in cases {
+        let second = before.lines().count() as u32 + 2;
+        let found = errors(Path::new("two.eps"), format!("{before}{MAIN}"));
+        assert_eq!(found, [(line, code), (second, "E0301")], "{before}");
+    }
+}
+
+#[test]
+fn an_unclosed_block_hides_no_other_mistake_of_its_function() {
+    let text = "function main() as int\n    if TRUE then\n        int n\n    int n = m\n    return \"\"\nend function\n";
+    let found = errors(Path::new("three.eps"), text.to_owned());
+    assert_eq!(found, [(2, "E0103"), (4, "E0201"), (5, "E0301")]);
+}

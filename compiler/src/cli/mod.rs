@@ -3,13 +3,14 @@
 mod compile;
 mod explain;
 mod files;
+mod format;
 mod messages;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 use epvm::cli::RunArgs;
 
 use crate::stages::Stage;
@@ -24,7 +25,16 @@ use messages::MessageFormat;
     arg_required_else_help = true,
     args_conflicts_with_subcommands = true,
     subcommand_negates_reqs = true,
-    after_help = "Exit status: 0 on success, 1 for errors in the program or an unreadable file, 2 for wrong usage.\nOnce the program is compiled, `epsc run` exits as `epvm` does."
+    after_help = "\
+Examples:
+  epsc run hello.eps
+  epsc hello.eps -o hello.epb
+  epsc check --deny-warnings hello.eps
+  epsc explain E0201
+  epsc fmt hello.eps
+
+Exit status: 0 on success, 1 for errors in the program or an unreadable file, 2 for wrong usage.
+Once the program is compiled, `epsc run` exits as `epvm` does."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -43,6 +53,8 @@ struct Cli {
     /// Stop after a stage of the compiler, and print what it made (to OUT, if given)
     #[arg(long, value_name = "STAGE")]
     emit: Option<Stage>,
+    #[command(flatten)]
+    usage: epsilon_usage::Usage,
 }
 
 #[derive(Subcommand)]
@@ -68,6 +80,24 @@ enum Command {
     Explain {
         /// A code such as E0201 [default: list them all]
         code: Option<String>,
+    },
+    /// Set the indentation, spacing and keyword case of Epsilon files
+    Fmt {
+        /// Change nothing; list the files that would change, and fail if there are any
+        #[arg(long)]
+        check: bool,
+        /// The files to rewrite; `-` goes from standard input to standard output
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+    },
+    /// Be a language server for an editor, on standard input and output
+    Lsp {
+        /// Also look for linked files in DIR
+        #[arg(short = 'I', value_name = "DIR")]
+        link_folders: Vec<PathBuf>,
+        /// Changes nothing; some editors pass it
+        #[arg(long)]
+        stdio: bool,
     },
 }
 
@@ -112,6 +142,9 @@ struct Failed(String);
 /// Does what the process's arguments say. It is public for the `epsc` program alone.
 pub fn command_line() -> ExitCode {
     let cli = Cli::parse();
+    if let Some(status) = cli.usage.print(Cli::command) {
+        return status;
+    }
     let outcome = match cli.command {
         Some(Command::Run {
             flags,
@@ -122,6 +155,12 @@ pub fn command_line() -> ExitCode {
             compile::within_memory(&flags, None, || compile::check(&file, &flags))
         }
         Some(Command::Explain { code }) => explain::explain(code.as_deref()),
+        Some(Command::Fmt { check, files }) => format::format(&files, check),
+        Some(Command::Lsp { link_folders, .. }) => {
+            crate::lsp::serve(link_folders).map_err(|error| {
+                MessageFormat::Full.fail(format!("the language server stops: {error}"))
+            })
+        }
         None => {
             let (file, output) = (cli.file.unwrap_or_default(), cli.output.as_deref());
             let options = Options {

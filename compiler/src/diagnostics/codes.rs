@@ -22,6 +22,15 @@ impl Code {
     pub fn is_error(self) -> bool {
         self.id().starts_with('E')
     }
+
+    /// Whether an error elsewhere could be its cause, as a misspelt name leaves a variable unused.
+    pub fn needs_correct_program(self) -> bool {
+        use Code::{FallThrough, NoEffect, UnreachableStatement, UnusedVariable};
+        matches!(
+            self,
+            UnusedVariable | UnreachableStatement | FallThrough | NoEffect
+        )
+    }
 }
 
 codes! {
@@ -117,4 +126,10 @@ codes! {
     W0007 ConstructorCase
     W0008 UnreachableHandler
     W0009 CopiedException
+    W0010 UnusedVariable
+    W0011 UnreachableStatement
+    W0012 IndexOutOfRange
+    W0013 ReturnedLocalAddress
+    W0014 FallThrough
+    W0015 NoEffect
 }

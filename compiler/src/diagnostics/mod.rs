@@ -123,6 +123,11 @@ impl Diagnostics {
             .insert(Diagnostic::new(code, Span::default(), ""))
     }
 
+    /// Takes back every error with this code.
+    pub fn withdraw(&mut self, code: Code) {
+        self.errors -= self.kept.extract_if(.., |it| it.code == code).count();
+    }
+
     pub fn error_count(&self) -> usize {
         self.errors
     }
@@ -134,6 +139,9 @@ impl Diagnostics {
 
     /// The diagnostics in source order, each once.
     pub fn finish(mut self) -> Vec<Diagnostic> {
+        if self.errors > 0 {
+            self.kept.retain(|it| !it.code.needs_correct_program());
+        }
         self.kept
             .sort_by_key(|diagnostic| (diagnostic.span.file, diagnostic.span.start));
         self.kept

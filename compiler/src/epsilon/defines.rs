@@ -4,11 +4,12 @@ use std::num::NonZeroU32;
 
 use rustc_hash::FxHashMap;
 
+use super::editor::{NameKind, NameUse, Named, Names};
 use super::kind::Kind;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::limits;
 use crate::names::with_folded;
-use crate::source::Span;
+use crate::source::{SourceMap, Span};
 use crate::syntax::Token;
 use crate::syntax::report::SyntaxErrors;
 
@@ -135,6 +136,37 @@ impl Defines {
         });
     }
 
+    /// Adds each `define` and its uses to what an editor is told.
+    pub fn add_names(&self, names: &mut Names, sources: &SourceMap) {
+        let named = |declared: Span| {
+            let line = declared.to(sources.whole_lines(declared));
+            Named {
+                name: sources.text(declared).to_owned(),
+                kind: NameKind::Define,
+                description: format!("define {}", sources.text(line)),
+                size: None,
+                declared,
+                origin: declared,
+            }
+        };
+        let declarations = self.all.iter().map(|define| (define.name, define.name));
+        let uses = declarations.chain(self.uses.iter().copied());
+        names.uses.extend(uses.map(|(span, declared)| NameUse {
+            span,
+            meaning: named(declared),
+        }));
+        // Keywords come last wherever any name can stand.
+        if let Some(at) = names
+            .completions
+            .iter()
+            .position(|it| it.kind == NameKind::Keyword)
+        {
+            names
+                .completions
+                .splice(at..at, self.all.iter().map(|define| named(define.name)));
+        }
+    }
+
     /// Names the `define` in each diagnostic that lies within a replacement.
     pub fn explain(&self, diagnostics: &mut [Diagnostic]) {
         if diagnostics.is_empty() {
@@ -157,6 +189,9 @@ impl Defines {
                     defined,
                     "this `define` replaces the name, in any letter case",
                 );
+                if diagnostic.message.starts_with("expected a name") {
+                    diagnostic.help = vec!["give this, or the `define`, another name".to_owned()];
+                }
             }
         }
     }

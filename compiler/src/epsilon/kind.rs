@@ -3,6 +3,19 @@
 use crate::syntax::kinds;
 
 impl Kind {
+    /// The spelling, in the letter case that is the custom.
+    pub fn usual_spelling(self) -> &'static str {
+        match self {
+            Kind::And => "AND",
+            Kind::Or => "OR",
+            Kind::Not => "NOT",
+            Kind::True => "TRUE",
+            Kind::False => "FALSE",
+            Kind::Null => "NULL",
+            _ => self.spelling(),
+        }
+    }
+
     pub fn is_primitive(self) -> bool {
         use Kind::*;
         matches!(self, Boolean | Char | Int | Long | Float | Double | Void)

@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::defines::Defines;
 use super::kind::Kind;
 use super::library::{self, Module};
 use super::{lexer, newlines, parser};
-use crate::diagnostics::{Code, Diagnostics, closest};
+use crate::diagnostics::{Code, Diagnostic, Diagnostics, closest};
 use crate::limits;
 use crate::source::{self, FileId, SourceMap, Span};
 use crate::syntax::report::{Damage, SyntaxErrors};
@@ -24,25 +24,62 @@ pub(super) struct Loaded {
     pub linked: Vec<Module>,
     pub defines: Defines,
     pub damage: Damage,
+    /// Each `link` of a file, in the order that they were met.
+    pub links: Vec<Link>,
+}
+
+pub(super) struct Link {
+    /// The file's name as it is written.
+    pub target: Span,
+    pub file: FileId,
+}
+
+impl Loaded {
+    /// Names the `define` behind a diagnostic, and with each file's first the links that led to it.
+    pub fn explain(&self, diagnostics: &mut [Diagnostic]) {
+        self.defines.explain(diagnostics);
+        for in_file in diagnostics.chunk_by_mut(|a, b| a.span.file == b.span.file) {
+            let (mut file, mut note) = (in_file[0].span.file, "the file is linked here");
+            // A file is numbered after the one that first links it, so this ends.
+            while let Some(link) = self
+                .links
+                .iter()
+                .find(|it| it.file == file && it.target.file < file)
+            {
+                in_file[0].related(link.target, note);
+                (file, note) = (link.target.file, "and that one here");
+            }
+        }
+    }
+}
+
+/// What to do at a `link`.
+#[derive(Clone, Copy)]
+pub(super) enum Links<'a> {
+    /// With the folders in which to look last.
+    Follow(&'a [PathBuf]),
+    Ignore,
 }
 
 pub(super) fn load(
     path: &Path,
     text: String,
-    search: &[PathBuf],
+    links: Links,
     sources: &mut SourceMap,
     diagnostics: &mut Diagnostics,
 ) -> Loaded {
     let mut loader = Loader {
         sources,
         diagnostics,
-        search,
+        links,
         loaded: Loaded::default(),
-        seen: FxHashSet::default(),
+        seen: FxHashMap::default(),
         depth: 0,
         needed: Default::default(),
     };
-    loader.seen.extend(path.canonicalize());
+    loader
+        .seen
+        .insert(source::identity(path), loader.sources.next_file());
     loader.file(path, &source::file_name(path), text);
     for (source, _) in library::SOURCES
         .iter()
@@ -84,9 +121,9 @@ fn load_library(
 struct Loader<'a> {
     sources: &'a mut SourceMap,
     diagnostics: &'a mut Diagnostics,
-    search: &'a [PathBuf],
+    links: Links<'a>,
     loaded: Loaded,
-    seen: FxHashSet<PathBuf>,
+    seen: FxHashMap<PathBuf, FileId>,
     depth: usize,
     /// Which of the library's files the program's names call for.
     needed: [bool; library::SOURCES.len()],
@@ -378,6 +415,9 @@ impl Loader<'_> {
             }
             _ => written,
         };
+        let Links::Follow(search) = self.links else {
+            return;
+        };
         let name = name.trim().replace('\\', "/");
         let module = Module::named(name.trim_end_matches(".eps").trim_end_matches(".epsilon"));
         let beside = || find(origin.path.parent().unwrap_or(Path::new("")), &name);
@@ -385,7 +425,7 @@ impl Loader<'_> {
             // A program called `math.eps` that links "math" means the library, not itself.
             Some(_) if own_folder_first => beside().filter(|path| path != origin.path),
             Some(_) => None,
-            None => beside().or_else(|| self.search.iter().find_map(|folder| find(folder, &name))),
+            None => beside().or_else(|| search.iter().find_map(|folder| find(folder, &name))),
         };
         match (found, module) {
             (Some(path), _) => self.linked_file(&path, &name, target, origin),
@@ -406,8 +446,9 @@ impl Loader<'_> {
     }
 
     fn linked_file(&mut self, path: &Path, written: &str, target: Span, origin: Origin) {
-        if !self.seen.insert(source::identity(path)) {
-            return;
+        let identity = source::identity(path);
+        if let Some(&file) = self.seen.get(&identity) {
+            return self.loaded.links.push(Link { target, file });
         }
         if self.depth == limits::LINK_DEPTH {
             let message = format!(
@@ -419,6 +460,9 @@ impl Loader<'_> {
         }
         match self.sources.read_linked(path) {
             Ok(text) => {
+                let file = self.sources.next_file();
+                self.seen.insert(identity, file);
+                self.loaded.links.push(Link { target, file });
                 let name = self.sources.name_beside(origin.file, written, path);
                 self.depth += 1;
                 self.file(path, &name, text);

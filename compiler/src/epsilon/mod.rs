@@ -2,6 +2,8 @@
 
 mod check;
 mod defines;
+pub(crate) mod editor;
+mod format;
 mod kind;
 mod lexer;
 mod library;
@@ -16,10 +18,10 @@ use bumpalo::Bump;
 
 use crate::diagnostics::{Diagnostic, Diagnostics};
 use crate::language::FrontEnd;
-use crate::names::NameUse;
 use crate::source::{SourceMap, Span};
 use crate::stages::Listing;
 use crate::tree::Program;
+pub(crate) use format::{Unformatted, format};
 
 /// A program whose files have been read and parsed.
 pub(crate) struct Parsed {
@@ -37,7 +39,13 @@ impl Parsed {
         sources: &mut SourceMap,
         diagnostics: &mut Diagnostics,
     ) -> Self {
-        let loaded = loader::load(path, text, search, sources, diagnostics);
+        let loaded = loader::load(
+            path,
+            text,
+            loader::Links::Follow(search),
+            sources,
+            diagnostics,
+        );
         Parsed {
             loaded,
             nowhere: Span {
@@ -46,6 +54,26 @@ impl Parsed {
                 end: 0,
             },
         }
+    }
+
+    fn check_with_names<'a>(
+        &'a self,
+        sources: &'a SourceMap,
+        arena: &'a Bump,
+        diagnostics: &mut Diagnostics,
+        names: Option<&mut editor::Names>,
+    ) -> Option<Program<'a>> {
+        if self.loaded.damage.fatal {
+            return None;
+        }
+        check::check(
+            &self.loaded,
+            sources,
+            self.nowhere,
+            arena,
+            diagnostics,
+            names,
+        )
     }
 }
 
@@ -62,22 +90,18 @@ impl FrontEnd for Parsed {
         sources: &'a SourceMap,
         arena: &'a Bump,
         diagnostics: &mut Diagnostics,
-        uses: Option<&mut Vec<NameUse>>,
     ) -> Option<Program<'a>> {
-        if self.loaded.damage.fatal || self.loaded.damage.unsound {
-            return None;
-        }
-        check::check(
-            &self.loaded,
-            sources,
-            self.nowhere,
-            arena,
-            diagnostics,
-            uses,
-        )
+        self.check_with_names(sources, arena, diagnostics, None)
     }
 
     fn explain(&self, diagnostics: &mut [Diagnostic]) {
-        self.loaded.defines.explain(diagnostics);
+        self.loaded.explain(diagnostics);
     }
+}
+
+/// Whether a file of this name could hold Epsilon.
+pub(crate) fn may_be_source(path: &Path) -> bool {
+    path.extension().is_none_or(|ending| {
+        ending.eq_ignore_ascii_case("eps") || ending.eq_ignore_ascii_case("epsilon")
+    })
 }

@@ -54,7 +54,6 @@ impl FrontEnd for Parsed {
         sources: &'a SourceMap,
         arena: &'a Bump,
         diagnostics: &mut Diagnostics,
-        _uses: Option<&mut Vec<crate::names::NameUse>>,
     ) -> Option<Program<'a>> {
         (self.is_sound).then(|| check::check(&self.modules, sources, arena, diagnostics))?
     }

@@ -4,16 +4,25 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, WINDOWS_1252};
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::limits;
 
 /// Reads and decodes a source file, refusing one that is too large or is bytecode.
 pub(crate) fn read(path: &Path) -> io::Result<String> {
+    Ok(Encoding::decode(read_file(path)?).0)
+}
+
+pub(crate) fn read_file(path: &Path) -> io::Result<Vec<u8>> {
     let file = File::open(path)?;
+    let expected = file.metadata()?.len();
+    read_bytes(file, expected)
+}
+
+pub(crate) fn read_bytes(reader: impl Read, expected_length: u64) -> io::Result<Vec<u8>> {
     let most = limits::SOURCE_BYTES + 1;
-    let mut bytes = Vec::with_capacity(file.metadata()?.len().min(most) as usize);
-    file.take(most).read_to_end(&mut bytes)?;
+    let mut bytes = Vec::with_capacity(expected_length.min(most) as usize);
+    reader.take(most).read_to_end(&mut bytes)?;
     if bytes.len() as u64 == most {
         let message = format!("it is larger than {} MiB", limits::SOURCE_BYTES >> 20);
         return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
@@ -24,21 +33,43 @@ pub(crate) fn read(path: &Path) -> io::Result<String> {
             "it is bytecode, not source; run it with `epvm`, or list it with `epdis`",
         ));
     }
-    Ok(decode(bytes))
+    Ok(bytes)
 }
 
-/// Reads UTF-8, UTF-16 with a byte-order mark, or failing those Windows-1252.
-fn decode(mut bytes: Vec<u8>) -> String {
-    if let Some((encoding, mark)) = Encoding::for_bom(&bytes) {
-        if encoding != encoding_rs::UTF_8 {
-            return encoding
-                .decode_without_bom_handling(&bytes[mark..])
-                .0
-                .into_owned();
-        }
-        bytes.drain(..mark);
+/// How a file was saved.
+pub(crate) struct Encoding {
+    letters: &'static encoding_rs::Encoding,
+    /// Its byte-order mark, if it has one.
+    mark: Vec<u8>,
+}
+
+impl Encoding {
+    /// Reads UTF-8, UTF-16 with a byte-order mark, or failing those Windows-1252.
+    pub fn decode(mut bytes: Vec<u8>) -> (String, Encoding) {
+        let (mut letters, length) = encoding_rs::Encoding::for_bom(&bytes).unwrap_or((UTF_8, 0));
+        let mark = bytes.drain(..length).collect();
+        let text = if letters == UTF_8 {
+            String::from_utf8(bytes).unwrap_or_else(|error| {
+                letters = WINDOWS_1252;
+                decode_legacy(error.as_bytes())
+            })
+        } else {
+            letters.decode_without_bom_handling(&bytes).0.into_owned()
+        };
+        (text, Encoding { letters, mark })
     }
-    String::from_utf8(bytes).unwrap_or_else(|error| decode_legacy(error.as_bytes()))
+
+    pub fn encode(&self, text: &str) -> Vec<u8> {
+        let mut bytes = self.mark.clone();
+        if self.letters == UTF_16LE {
+            bytes.extend(text.encode_utf16().flat_map(u16::to_le_bytes));
+        } else if self.letters == UTF_16BE {
+            bytes.extend(text.encode_utf16().flat_map(u16::to_be_bytes));
+        } else {
+            bytes.extend_from_slice(&self.letters.encode(text).0);
+        }
+        bytes
+    }
 }
 
 /// Windows-1252 is seldom valid UTF-8 by chance. Where most of it is, the file is UTF-8 with a few
@@ -61,10 +92,10 @@ fn decode_legacy(bytes: &[u8]) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::decode;
+    use super::Encoding;
 
     #[test]
-    fn all_encodings_give_the_same_text() {
+    fn all_encodings_give_the_same_text_and_their_bytes_back() {
         let saved: [&[u8]; 5] = [
             b"\xC3\xA9\xE2\x82\xAC",
             b"\xEF\xBB\xBF\xC3\xA9\xE2\x82\xAC",
@@ -73,14 +104,18 @@ mod tests {
             b"\xE9\x80",
         ];
         for bytes in saved {
-            assert_eq!(decode(bytes.to_vec()), "é€");
+            let (text, encoding) = Encoding::decode(bytes.to_vec());
+            assert_eq!((&*text, &*encoding.encode(&text)), ("é€", bytes));
         }
     }
 
     #[test]
     fn the_encoding_of_most_accents_wins() {
-        assert_eq!(decode(b"\xC3\xB1 \xC3\xA9 \xE9".to_vec()), "ñ é é");
+        assert_eq!(
+            Encoding::decode(b"\xC3\xB1 \xC3\xA9 \xE9".to_vec()).0,
+            "ñ é é"
+        );
         // The last two bytes happen to be valid UTF-8.
-        assert_eq!(decode(b"\x84Fu\xDF\x93".to_vec()), "„Fuß“");
+        assert_eq!(Encoding::decode(b"\x84Fu\xDF\x93".to_vec()).0, "„Fuß“");
     }
 }

@@ -5,10 +5,11 @@ mod lines;
 mod paths;
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-pub(crate) use decode::read;
+pub(crate) use decode::{Encoding, read, read_bytes, read_file};
 use lines::LineIndex;
 pub(crate) use paths::{file_name, identity};
 
@@ -107,10 +108,22 @@ impl SourceFile {
         )
     }
 
+    /// The kind that its first line has, for a fix that adds a line.
+    pub fn line_ending(&self) -> &'static str {
+        let rest = &self.text[self.text.find(['\r', '\n']).unwrap_or(0)..];
+        ["\r\n", "\r"]
+            .into_iter()
+            .find(|it| rest.starts_with(it))
+            .unwrap_or("\n")
+    }
+
     fn lines(&self) -> &LineIndex {
         self.lines.get_or_init(|| LineIndex::new(&self.text))
     }
 }
+
+/// The texts that an editor holds, by [`identity`].
+pub(crate) type Unsaved = BTreeMap<PathBuf, String>;
 
 /// Every file of one compilation.
 #[derive(Debug, Default)]
@@ -120,9 +133,26 @@ pub(crate) struct SourceMap {
     bytes: u64,
     /// The only folders from under which files may be linked, if they are confined.
     permitted: Option<Vec<PathBuf>>,
+    unsaved: Unsaved,
 }
 
 impl SourceMap {
+    pub fn with_unsaved(unsaved: Unsaved) -> Self {
+        SourceMap {
+            unsaved,
+            ..SourceMap::default()
+        }
+    }
+
+    /// The number that the next file to be added will get.
+    pub fn next_file(&self) -> FileId {
+        FileId(self.files.len() as u32)
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = (FileId, &SourceFile)> {
+        (0..).map(FileId).zip(&self.files)
+    }
+
     pub fn add(&mut self, name: String, shown_path: String, text: String) -> FileId {
         self.push(name, shown_path, Cow::Owned(text), false)
     }

@@ -26,7 +26,7 @@ impl SourceMap {
         self.permitted = Some(folders.flat_map(|folder| folder.canonicalize()).collect());
     }
 
-    /// Reads a file that the program's own text names.
+    /// Reads a file that the program's own text names, as an editor has it if one does.
     pub fn read_linked(&self, path: &Path) -> io::Result<String> {
         if let Some(permitted) = &self.permitted {
             let real = path.canonicalize()?;
@@ -36,7 +36,8 @@ impl SourceMap {
                 return Err(io::Error::new(io::ErrorKind::PermissionDenied, message));
             }
         }
-        super::read(path)
+        let unsaved = self.unsaved.get(&identity(path)).cloned();
+        unsaved.map_or_else(|| super::read(path), Ok)
     }
 
     /// The name to store for the file at `path`, which the file `origin` calls `written`.

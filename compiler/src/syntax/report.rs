@@ -10,42 +10,85 @@ use rustc_hash::FxHashSet;
 use crate::diagnostics::{Code, Diagnostic, Diagnostics};
 use crate::source::{FileId, SourceMap, Span};
 
+/// From each stretch's file and start to its end. Stretches do not overlap.
 #[derive(Default)]
-pub(crate) struct Damage {
-    /// From each stretch's file and start to its end. Stretches do not overlap.
-    stretches: BTreeMap<(FileId, u32), u32>,
-    /// Lower-case names that damaged text may have meant to declare.
-    names: FxHashSet<String>,
-    /// The declarations may have been misread, so checking would report nonsense.
-    pub unsound: bool,
-    /// So much is missing that even further syntax errors would be nonsense.
-    pub fatal: bool,
-}
+pub(crate) struct Stretches(BTreeMap<(FileId, u32), u32>);
 
-impl Damage {
-    pub fn is_empty(&self) -> bool {
-        self.stretches.is_empty()
-    }
-
-    pub fn touches(&self, span: Span) -> bool {
-        self.last_touching(span).is_some()
-    }
-
+impl Stretches {
     fn last_touching(&self, span: Span) -> Option<(u32, u32)> {
-        let (&(file, start), &end) = self.stretches.range(..=(span.file, span.end)).next_back()?;
+        let (&(file, start), &end) = self.0.range(..=(span.file, span.end)).next_back()?;
         (file == span.file && end >= span.start).then_some((start, end))
     }
 
     pub fn add(&mut self, mut span: Span) {
         while let Some((start, end)) = self.last_touching(span) {
-            self.stretches.remove(&(span.file, start));
+            self.0.remove(&(span.file, start));
             span = Span {
                 start: span.start.min(start),
                 end: span.end.max(end),
                 ..span
             };
         }
-        self.stretches.insert((span.file, span.start), span.end);
+        self.0.insert((span.file, span.start), span.end);
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Damage {
+    stretches: Stretches,
+    /// Functions with a block that lacks its end. Only their scopes and jumps are in doubt.
+    pub unclosed: Stretches,
+    /// Lower-case names that damaged text may have meant to declare.
+    names: FxHashSet<String>,
+    /// The declarations may have been misread, so what a name means is in doubt.
+    pub unsound: bool,
+    /// Statements stand outside any function, perhaps for want of `main`.
+    pub has_stray_statement: bool,
+    /// So much is missing that even further syntax errors would be nonsense.
+    pub fatal: bool,
+}
+
+impl Damage {
+    pub fn is_empty(&self) -> bool {
+        self.stretches.0.is_empty()
+    }
+
+    pub fn touches(&self, span: Span) -> bool {
+        self.stretches.last_touching(span).is_some()
+    }
+
+    /// Whether a syntax error could be the cause of what the checker has found.
+    pub fn explains(&self, code: Code, span: Span) -> bool {
+        use Code::*;
+        let stands_alone = matches!(
+            code,
+            TypeMismatch
+                | BadOperand
+                | BadCast
+                | NotAssignable
+                | NoAddress
+                | WholeArray
+                | WrongAccessOperator
+                | BadFormat
+                | MissingLink
+                | MissingReturn
+                | BadReturn
+                | JumpOutsideLoop
+                | DuplicateCase
+                | BadFor
+                | LimitExceeded
+        );
+        let needs_blocks = matches!(
+            code,
+            Duplicate | MissingReturn | JumpOutsideLoop | DuplicateCase
+        );
+        self.touches(span)
+            || self.unsound && !stands_alone
+            || needs_blocks && self.unclosed.last_touching(span).is_some()
+    }
+
+    pub fn add(&mut self, span: Span) {
+        self.stretches.add(span);
     }
 
     pub fn may_declare(&self, name: &str) -> bool {

@@ -62,12 +62,20 @@ impl<K: SyntaxKind> Tree<K> {
 
     /// Every token in order, trivia too.
     pub fn tokens(&self) -> impl Iterator<Item = Element<'_, K>> {
+        self.descendants().filter(|element| element.is_token())
+    }
+
+    /// Every token and every node below the root, each node before its children.
+    pub fn descendants(&self) -> impl Iterator<Item = Element<'_, K>> {
         let mut open = vec![self.root().children()];
         std::iter::from_fn(move || {
             loop {
                 match open.last_mut()?.next_with_trivia() {
                     Some(token) if token.is_token() => return Some(token),
-                    Some(node) => open.push(node.children()),
+                    Some(node) => {
+                        open.push(node.children());
+                        return Some(node);
+                    }
                     None => drop(open.pop()),
                 }
             }
@@ -91,6 +99,13 @@ impl<'t, K: SyntaxKind> Element<'t, K> {
 
     pub fn is_token(self) -> bool {
         self.green.as_token().is_some()
+    }
+
+    /// Whether it is a token from a macro.
+    pub fn is_replacement(self) -> bool {
+        self.green
+            .as_token()
+            .is_some_and(|token| self.replacement(token).is_some())
     }
 
     /// For a token from a macro, the span of the macro's name.

@@ -123,8 +123,7 @@ mod on_linux {
 
     #[test]
     fn memory_that_the_host_refuses_is_an_error_or_an_exception() {
-        let greedy =
-            "try\nchar #p = new char[500000000]\ncatch OutOfMemoryException\nprint(1)\nend try";
+        let greedy = "try\nchar #p = new char[500000000]\n#p = x\ncatch OutOfMemoryException\nprint(1)\nend try";
         let folder = Folder::with("greedy.eps", in_main(greedy))
             .and("huge.eps", in_main(&"x=x*3+1\n".repeat(2_000_000)));
         squeezed(&folder, &["run", "greedy.eps"]).assert_prints("1");

@@ -3,7 +3,9 @@
 mod debugger;
 mod deep_nesting;
 mod files;
+mod formatting;
 mod grading;
+mod language_server;
 mod observers;
 mod source_text;
 mod streams;

@@ -9,7 +9,7 @@ fn compile(path: &Path) -> epsc::Compilation {
     options.debug_info = false;
     let compilation = epsc::compile_file(path, &options).unwrap();
     assert!(
-        compilation.diagnostics.is_empty(),
+        compilation.module.is_some(),
         "{:?}",
         compilation.diagnostics
     );

@@ -3,11 +3,13 @@
 use epsilon_bytecode::{Fault, Native};
 use smallvec::SmallVec;
 
-use super::Checker;
 use super::calls::Call;
 use super::conversions::common_number;
+use super::notes::Subject;
 use super::operand::{Operand, Role};
+use super::{Checker, items};
 use crate::diagnostics::Code;
+use crate::epsilon::format;
 use crate::epsilon::library::{self, Action, Builtin, Module, Slot};
 use crate::source::Span;
 use crate::tree::{BinaryOp, Expr, ExprKind, Relation, TypeId};
@@ -42,7 +44,7 @@ impl<'a> Checker<'a> {
         (module == Module::Io || self.linked.contains(&module)) && find(table, call).is_some()
     }
 
-    fn slot_type(&mut self, slot: Slot) -> TypeId {
+    pub(super) fn slot_type(&mut self, slot: Slot) -> TypeId {
         match slot {
             Slot::Value(ty) => ty,
             Slot::Chars | Slot::Buffer => self.pointer_to(TypeId::CHAR),
@@ -60,6 +62,7 @@ impl<'a> Checker<'a> {
             self.wrong_count(table, call);
             return None;
         };
+        self.note(call.name, Subject::Builtin(function));
         let (make, span, result) = (self.make, call.span, self.slot_type(function.result));
         // These take arguments of more than one type.
         match function.action {
@@ -98,9 +101,12 @@ impl<'a> Checker<'a> {
                 destroys: false,
             }),
             (Action::Assert, &[holds]) => {
+                // Laid out afresh, so that formatting a file does not change its bytecode.
+                let condition = format::one_line(items(call.list).next()?, self.sources);
+                let message = make.string(&format!("assertion failed: {condition}"));
                 let raise = ExprKind::Raise(
                     Fault::Assertion,
-                    make.boxed(Expr::text(b"assertion failed", span)),
+                    make.boxed(Expr::text(message.as_bytes(), span)),
                 );
                 make.when(make.not(holds, span), of_kind(raise))
             }
@@ -287,6 +293,21 @@ impl<'a> Checker<'a> {
         ))
     }
 
+    /// Like `pow(double, double)`.
+    pub(super) fn builtin_form(&mut self, function: &Builtin) -> String {
+        let mut types = Vec::new();
+        for &slot in function.parameters {
+            let ty = self.slot_type(slot);
+            types.push(self.types.spell(ty));
+        }
+        match function.action {
+            Action::Formatted(_) => types.push("...".to_owned()),
+            Action::Print(_) => types.fill("value".to_owned()),
+            _ => {}
+        }
+        format!("{}({})", function.name, types.join(", "))
+    }
+
     #[cold]
     fn wrong_count(&mut self, table: &[Builtin], call: Call<'_, 'a>) {
         let name = call.name.text();
@@ -295,23 +316,8 @@ impl<'a> Checker<'a> {
             .iter()
             .filter(|function| function.name.eq_ignore_ascii_case(name))
         {
-            let mut types: Vec<_> = function
-                .parameters
-                .iter()
-                .map(|&slot| {
-                    let ty = self.slot_type(slot);
-                    self.types.spell(ty)
-                })
-                .collect();
-            match function.action {
-                Action::Formatted(_) => types.push("...".to_owned()),
-                Action::Print(_) => {
-                    prints = true;
-                    types.fill("value".to_owned());
-                }
-                _ => {}
-            }
-            forms.push(format!("`{}({})`", function.name, types.join(", ")));
+            prints |= matches!(function.action, Action::Print(_));
+            forms.push(format!("`{}`", self.builtin_form(function)));
         }
         let count = call.arguments.len();
         let plural = if count == 1 { "" } else { "s" };

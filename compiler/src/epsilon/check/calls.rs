@@ -3,6 +3,7 @@
 use super::builtins::library_function;
 use super::members::Receiver;
 use super::model::*;
+use super::notes::Subject;
 use super::operand::{Operand, Operands};
 use super::{Checker, Node, items};
 use crate::diagnostics::{Code, closest};
@@ -18,6 +19,8 @@ use crate::tree::{Callee, Expr, FunctionId, PlaceKind, TypeId};
 pub(super) struct Call<'c, 'a> {
     pub name: Node<'a>,
     pub arguments: &'c [Operand<'a>],
+    /// The arguments as they are written.
+    pub list: Node<'a>,
     pub span: Span,
 }
 
@@ -43,6 +46,7 @@ impl<'a> Checker<'a> {
         let call = Call {
             name: callee,
             arguments: &arguments,
+            list,
             span: node.span(),
         };
         match (callee.kind(), receiver) {
@@ -242,7 +246,7 @@ impl<'a> Checker<'a> {
         is_virtual: bool,
         call: Call<'_, 'a>,
     ) -> Option<Expr<'a>> {
-        self.note_function(call.name, id);
+        self.note(call.name, Subject::Function(id));
         let (result, span) = (self.signature(id).result, call.span);
         let &FunctionInfo { kind, slot, .. } = self.function(id);
         let (callee, pointer, steps) = if kind == FunctionKind::Static {

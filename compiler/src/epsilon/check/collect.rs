@@ -3,6 +3,7 @@
 use std::collections::hash_map::Entry;
 
 use super::model::*;
+use super::notes::Subject;
 use super::{Checker, Node};
 use crate::diagnostics::Code;
 use crate::epsilon::kind::Kind;
@@ -32,6 +33,7 @@ impl<'a> Checker<'a> {
                 let Some(declared) = self.collect_type(node, home) else {
                     return;
                 };
+                self.note(declared.name, Subject::Type(declared));
                 let symbol = self.symbol(declared.name);
                 match self.namespace_mut(home).types.entry(symbol) {
                     Entry::Vacant(entry) => drop(entry.insert(declared)),

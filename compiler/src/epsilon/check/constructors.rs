@@ -5,6 +5,7 @@ use std::iter::Peekable;
 use rustc_hash::FxHashMap;
 
 use super::model::*;
+use super::notes::Subject;
 use super::{Checker, Node};
 use crate::diagnostics::Code;
 use crate::epsilon::kind::Kind;
@@ -245,6 +246,17 @@ impl<'a> Checker<'a> {
             (Some(parent), Some(first)) if self.calls_parent_constructor(first, parent) => {
                 statements.next();
                 let [callee, arguments] = first.parts();
+                if let Some(name) = callee.after(Kind::Arrow) {
+                    let declared = self.records[&parent].name;
+                    let meaning = TypeMeaning::Type(parent);
+                    self.note(
+                        name,
+                        Subject::Type(TypeName {
+                            name: declared,
+                            meaning,
+                        }),
+                    );
+                }
                 let arguments = self.arguments(arguments);
                 if let Some((constructor, arguments)) =
                     self.choose_constructor(parent, &arguments, callee, true)
@@ -314,15 +326,12 @@ impl<'a> Checker<'a> {
         if access.kind() == Kind::Dot {
             self.warn_of_dot_on_this(access.span());
         }
-        self.note_entity(
-            if target.kind() == Kind::Name {
-                target
-            } else {
-                member
-            },
-            field,
-            ty,
-        );
+        let name = if target.kind() == Kind::Name {
+            target
+        } else {
+            member
+        };
+        self.note(name, Subject::Entity(field));
         Some((field, value))
     }
 

@@ -157,7 +157,7 @@ impl<'a> Checker<'a> {
     fn the_main(&mut self) -> Option<FunctionId> {
         let mains = std::mem::take(&mut self.start_up.mains);
         let Some((&main, others)) = mains.split_first() else {
-            if !self.damage.may_declare("main") {
+            if !self.damage.may_declare("main") && !self.damage.has_stray_statement {
                 self.diagnostics
                     .report(Code::BadMain, Span { file: FileId(0), start: 0, end: 0 }, "this program has no `main` function")
                     .help("a program starts at `function main()`; add one, and end it with `end function`");

@@ -4,11 +4,11 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::model::*;
+use super::notes::Subject;
 use super::{Checker, Node};
 use crate::diagnostics::Code;
 use crate::epsilon::kind::Kind;
 use crate::limits;
-use crate::names::NameKind;
 use crate::source::Span;
 use crate::tree::{Function, FunctionId, TypeId, can_complete};
 
@@ -54,7 +54,7 @@ impl<'a> Checker<'a> {
             })
             .unwrap_or(FAILED);
         self.functions[id.0 as usize].signature = Lazy::Done(signature);
-        self.note_function(name, id);
+        self.note(name, Subject::Function(id));
         signature
     }
 
@@ -116,22 +116,6 @@ impl<'a> Checker<'a> {
             .map(|&ty| self.types.spell(ty))
             .collect();
         format!("{}({})", self.function(id).short_name(), types.join(", "))
-    }
-
-    pub(super) fn note_function(&mut self, name: Node<'a>, id: FunctionId) {
-        self.note_use(
-            name,
-            self.function(id).span(),
-            NameKind::Function,
-            |checker| {
-                let result = checker.signature(id).result;
-                format!(
-                    "{} as {}",
-                    checker.describe(id),
-                    checker.types.spell(result)
-                )
-            },
-        );
     }
 
     pub(super) fn check_duplicate_signatures(&mut self) {
@@ -272,9 +256,7 @@ impl<'a> Checker<'a> {
             _ => {}
         }
         let first = self.pending.len();
-        for statement in statements {
-            self.statement(statement);
-        }
+        self.sequence(statements);
         let has_result = !matches!(signature.result, TypeId::VOID | TypeId::ERROR);
         if has_result && can_complete(&self.pending[first..]) && !self.damage.touches(node.span()) {
             let (name, result) = (self.function(id).name, self.show(signature.result));

@@ -62,10 +62,9 @@ impl<'a> Checker<'a> {
         what: &str,
     ) -> Option<&'a Place<'a>> {
         let span = name.span();
-        if let Some(named) = node
-            .child(Kind::Ending)
-            .and_then(|ending| ending.child(Kind::Name))
-            .filter(|named| !named.text().eq_ignore_ascii_case(name.text()))
+        let repeated = node.child(Kind::Ending).and_then(|it| it.child(Kind::Name));
+        if let Some(named) =
+            repeated.filter(|named| !named.text().eq_ignore_ascii_case(name.text()))
         {
             self.error(
                 Code::BadFor,
@@ -99,6 +98,9 @@ impl<'a> Checker<'a> {
             }
             None => self.variable(name),
         };
+        if let Some(named) = repeated.filter(|it| it.text().eq_ignore_ascii_case(name.text())) {
+            self.variable(named);
+        }
         match variable.role {
             _ if variable.is_error() => {}
             Role::Variable | Role::Caught if allowed.contains(&variable.ty()) => {

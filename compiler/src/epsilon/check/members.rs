@@ -1,6 +1,7 @@
 //! `.`, `->`, `::`, `this` and `parent`.
 
 use super::model::*;
+use super::notes::Subject;
 use super::operand::{Operand, Role};
 use super::{Checker, Node};
 use crate::diagnostics::{Code, closest};
@@ -88,6 +89,9 @@ impl<'a> Checker<'a> {
             return Receiver::Error;
         }
         let operand = self.expression(object);
+        if self.is_cursor(name) {
+            self.offer_members(operand, operator.kind());
+        }
         if name.kind() != Kind::Name || self.lacks_value(&operand) {
             return Receiver::Error;
         }
@@ -96,6 +100,9 @@ impl<'a> Checker<'a> {
 
     #[cold]
     fn type_as_object(&mut self, object: Node<'a>, operator: Node<'a>, name: Node<'a>) {
+        if let Some(ty) = self.find_type(object).filter(|_| self.is_cursor(name)) {
+            self.offer_static_members(ty);
+        }
         let is_enum = self.find_type(object).is_some_and(|ty| self.is_enum(ty));
         let error = self.error(
             Code::WrongAccessOperator,
@@ -130,6 +137,17 @@ impl<'a> Checker<'a> {
             (Kind::Dot, _) if asks_length && matches!(operand.role, Role::ArrayParameter(_)) => {
                 self.error(Code::UnknownMember, name.span(), "an array parameter has no `length`, since it is only a pointer to the first element")
                     .help("pass the length as another parameter");
+                return Receiver::Error;
+            }
+            (Kind::Dot, Some((element, _)))
+                if self.is_number(element) && element != TypeId::CHAR =>
+            {
+                self.error(
+                    Code::UnknownMember,
+                    name.span(),
+                    format!("an array has no `{}`", name.text()),
+                )
+                .fix("its only member is `length`", name.span(), "length");
                 return Receiver::Error;
             }
             (Kind::Dot, Some(_)) => operand = self.plain_or_text(operand),
@@ -220,6 +238,9 @@ impl<'a> Checker<'a> {
     pub(super) fn scope_parts(&mut self, node: Node<'a>) -> Option<(TypeId, Node<'a>)> {
         let [class, _, name] = node.parts();
         let ty = self.named_type(class);
+        if self.is_cursor(name) {
+            self.offer_static_members(ty);
+        }
         if self.is_enum(ty) {
             self.error(
                 Code::WrongAccessOperator,
@@ -312,7 +333,7 @@ impl<'a> Checker<'a> {
             private,
             ..
         } = self.entities[id];
-        self.note_entity(name, id, ty);
+        self.note(name, Subject::Entity(id));
         if private && home.class != self.body.home.class {
             self.private_member(name, home, declared.span());
         }

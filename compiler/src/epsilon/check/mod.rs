@@ -9,6 +9,7 @@ mod assignment;
 mod builtins;
 mod calls;
 mod collect;
+mod completion;
 mod constructors;
 mod conversions;
 mod copying;
@@ -17,9 +18,11 @@ mod expressions;
 mod formats;
 mod functions;
 mod initialisers;
+mod lints;
 mod loops;
 mod members;
 mod model;
+mod notes;
 mod objects;
 mod operand;
 mod operators;
@@ -34,12 +37,13 @@ mod variables;
 use bumpalo::Bump;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::editor::Names;
 use super::kind::Kind;
 use super::library::Module;
 use super::loader::Loaded;
 use crate::diagnostics::{Code, Diagnostic, Diagnostics};
 use crate::limits;
-use crate::names::{Interner, NameKind, NameUse, Scopes, Symbol};
+use crate::names::{Interner, Scopes, Symbol};
 use crate::source::{SourceMap, Span};
 use crate::syntax::Element;
 use crate::syntax::report::Damage;
@@ -50,15 +54,15 @@ use model::{
 
 type Node<'a> = Element<'a, Kind>;
 
-/// Checks a program. `nowhere` is a place in the library, for code that no one wrote. If there is
-/// a list of `uses`, each name that is resolved is added to it.
+/// Checks a program. `nowhere` is a place in the library, for code that no one wrote. If `names`
+/// are wanted, they are filled in.
 pub(super) fn check<'a>(
     loaded: &'a Loaded,
     sources: &'a SourceMap,
     nowhere: Span,
     arena: &'a Bump,
     diagnostics: &mut Diagnostics,
-    uses: Option<&mut Vec<NameUse>>,
+    names: Option<&mut Names>,
 ) -> Option<Program<'a>> {
     let mut checker = Checker {
         sources,
@@ -67,7 +71,7 @@ pub(super) fn check<'a>(
         nowhere,
         make: Builder(arena),
         diagnostics: std::mem::take(diagnostics),
-        uses: uses.is_some().then(Vec::new),
+        notes: names.is_some().then(Default::default),
         names: Interner::default(),
         types: Types::new(types::spell),
         program: Namespace::default(),
@@ -114,10 +118,10 @@ pub(super) fn check<'a>(
     let functions = checker.define_functions(entry);
 
     let (fault_classes, message_field) = (checker.fault_classes(), checker.message_field());
-    *diagnostics = checker.diagnostics;
-    if let Some(uses) = uses {
-        uses.extend(checker.uses.into_iter().flatten());
+    if let Some(names) = names {
+        *names = checker.finish_notes();
     }
+    *diagnostics = checker.diagnostics;
     (diagnostics.error_count() == 0).then(|| Program {
         types: checker.types,
         globals: checker.globals,
@@ -136,7 +140,7 @@ struct Checker<'a> {
     nowhere: Span,
     make: Builder<'a>,
     diagnostics: Diagnostics,
-    uses: Option<Vec<NameUse>>,
+    notes: Option<notes::Notes<'a>>,
     names: Interner<'a>,
     types: Types,
 
@@ -167,7 +171,7 @@ struct Checker<'a> {
 impl<'a> Checker<'a> {
     #[cold]
     fn error(&mut self, code: Code, span: Span, message: impl Into<String>) -> &mut Diagnostic {
-        if self.gave_up || self.damage.touches(span) {
+        if self.gave_up || self.damage.explains(code, span) {
             return self.diagnostics.discard(code);
         }
         self.diagnostics.report(code, span, message)
@@ -186,6 +190,9 @@ impl<'a> Checker<'a> {
         name: Node<'a>,
         message: impl Into<String>,
     ) -> &mut Diagnostic {
+        if self.is_cursor(name) {
+            self.offer_visible(name);
+        }
         let symbol = self.symbol(name);
         let orphan = self
             .body
@@ -236,24 +243,6 @@ impl<'a> Checker<'a> {
             "..."
         } else {
             text
-        }
-    }
-
-    fn note_use(
-        &mut self,
-        name: Node<'a>,
-        declared: Span,
-        kind: NameKind,
-        description: impl FnOnce(&mut Self) -> String,
-    ) {
-        if self.uses.is_some() && !self.body.home.library {
-            let description = description(self);
-            self.uses.get_or_insert_default().push(NameUse {
-                span: name.span(),
-                declared,
-                kind,
-                description,
-            });
         }
     }
 

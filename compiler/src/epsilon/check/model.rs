@@ -93,6 +93,8 @@ pub(super) enum Storage {
 pub(super) struct Binding<'a> {
     pub name: Node<'a>,
     pub meaning: Meaning<'a>,
+    /// It gets a warning if its scope ends before it is used.
+    pub awaits_use: bool,
 }
 
 #[derive(Clone, Copy)]

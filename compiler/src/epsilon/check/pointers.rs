@@ -170,6 +170,9 @@ impl<'a> Checker<'a> {
             return Operand::error(span);
         }
         let index = self.integer(index, "an index");
+        if let (TypeKind::Array { length, .. }, true) = (kind, accesses) {
+            self.check_index(&index, length);
+        }
         match (kind, whole.expr.place()) {
             (TypeKind::String, _) => Operand {
                 expr: self

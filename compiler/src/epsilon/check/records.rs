@@ -231,6 +231,9 @@ impl<'a> Checker<'a> {
             let overridden = parent.and_then(|parent| self.overridden(method, parent));
             if let Some(overridden) = overridden {
                 self.check_override(method, overridden);
+                if let Some(notes) = &mut self.notes {
+                    notes.overrides.insert(method, overridden);
+                }
             }
             let slot = overridden.and_then(|it| self.function(it).slot);
             let info = self.function(method);

@@ -48,6 +48,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn close_scope(&mut self, Scope(start): Scope, end: Span) -> Block<'a> {
+        self.warn_of_unused();
         self.scopes.leave();
         self.local_types.leave();
         let statements = self.make.slice(&self.pending[start..]);
@@ -67,9 +68,7 @@ impl<'a> Checker<'a> {
         let Some(body) = owner.child(Kind::Body) else {
             return owner.span().at_end();
         };
-        for statement in body.children() {
-            self.statement(statement);
-        }
+        self.sequence(body.children());
         self.closing_word(body.span().at_end())
     }
 
@@ -110,6 +109,7 @@ impl<'a> Checker<'a> {
             },
             _ => |checker, node| {
                 let expr = checker.effect(node);
+                checker.check_effect(node, &expr);
                 checker.evaluate(expr);
             },
         };
@@ -239,7 +239,11 @@ impl<'a> Checker<'a> {
                     Some(PlaceKind::Local(local)) if moves && local.0 as usize >= first_local => {
                         StmtKind::ReturnLocal(local)
                     }
-                    _ => StmtKind::Return(self.make.slice(&[self.convert(operand, result)])),
+                    _ => {
+                        let value = self.convert(operand, result);
+                        self.check_returned(&value);
+                        StmtKind::Return(self.make.slice(&[value]))
+                    }
                 }
             }
         };

@@ -46,6 +46,10 @@ impl<'a> Checker<'a> {
             bodies.push(self.block(clause));
         }
         self.body.switches -= 1;
+        let clauses = || node.children_of(Kind::CaseClause);
+        for ((clause, body), next) in clauses().zip(&bodies).zip(clauses().skip(1)) {
+            self.check_fall_through(clause, body, next);
+        }
 
         let is_table = value.ty != TypeId::STRING
             && labels

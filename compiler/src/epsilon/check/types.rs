@@ -1,11 +1,11 @@
 //! Types as they are written, and as messages show them.
 
-use super::model::{Lazy, TypeMeaning, TypeName};
+use super::model::{Lazy, TypeMeaning};
+use super::notes::Subject;
 use super::{Checker, Node};
 use crate::diagnostics::{Code, closest};
 use crate::epsilon::kind::Kind;
 use crate::limits;
-use crate::names::NameKind;
 use crate::source::Span;
 use crate::tree::{TypeId, TypeKind, Types};
 
@@ -113,23 +113,17 @@ impl<'a> Checker<'a> {
             .local_types
             .get(symbol)
             .or_else(|| self.namespaces().find_map(|space| space.types.get(&symbol)));
-        let Some(&TypeName {
-            name: declared,
-            meaning,
-        }) = found
-        else {
+        let Some(&declared) = found else {
             return name
                 .text()
                 .eq_ignore_ascii_case("string")
                 .then_some(TypeId::STRING);
         };
-        let ty = match meaning {
+        let ty = match declared.meaning {
             TypeMeaning::Type(ty) => ty,
             TypeMeaning::Alias(alias) => self.alias_type(alias),
         };
-        self.note_use(name, declared.span(), NameKind::Type, |checker| {
-            checker.types.spell(ty)
-        });
+        self.note(name, Subject::Type(declared));
         Some(ty)
     }
 

@@ -1,12 +1,13 @@
 //! Variables and constants: declaring them, and finding what a name means.
 
 use super::model::*;
+use super::notes::Subject;
 use super::operand::{Operand, Role};
 use super::{Checker, Node};
 use crate::diagnostics::{Code, closest};
 use crate::epsilon::kind::Kind;
 use crate::epsilon::library::{self, Module};
-use crate::names::{NameKind, Symbol};
+use crate::names::Symbol;
 use crate::source::Span;
 use crate::tree::{Expr, ExprKind, LocalId, Place, PlaceKind, StmtKind, TypeId};
 
@@ -42,7 +43,7 @@ impl<'a> Checker<'a> {
         if let Storage::Global(global) = storage {
             self.globals[global.0 as usize].ty = ty;
         }
-        self.note_entity(name, id, ty);
+        self.note(name, Subject::Entity(id));
         ty
     }
 
@@ -126,7 +127,7 @@ impl<'a> Checker<'a> {
                 ty,
                 name.span(),
             ))));
-            self.note_entity(name, id, ty);
+            self.note(name, Subject::Entity(id));
             next = i64::from(value) + 1;
         }
     }
@@ -143,18 +144,6 @@ impl<'a> Checker<'a> {
             )
             .help("add `=` and the value");
         }
-    }
-
-    pub(super) fn note_entity(&mut self, name: Node<'a>, id: EntityId, ty: TypeId) {
-        let entity = &self.entities[id];
-        let kind = match entity.storage {
-            _ if entity.is_const => NameKind::Constant,
-            Storage::Field { .. } => NameKind::Field,
-            _ => NameKind::Variable,
-        };
-        self.note_use(name, entity.name.span(), kind, |checker| {
-            checker.types.spell(ty)
-        });
     }
 
     pub(super) fn add_local(
@@ -180,7 +169,15 @@ impl<'a> Checker<'a> {
         if let Some(earlier) = self.scopes.get_in_innermost(symbol) {
             self.duplicate(name, earlier.name);
         }
-        self.scopes.declare(symbol, Binding { name, meaning });
+        self.note(name, Subject::Bound(name, meaning));
+        self.scopes.declare(
+            symbol,
+            Binding {
+                name,
+                meaning,
+                awaits_use: false,
+            },
+        );
     }
 
     pub(super) fn declare_local(
@@ -206,9 +203,6 @@ impl<'a> Checker<'a> {
                 is_const,
             },
         );
-        self.note_use(name, name.span(), NameKind::Variable, |checker| {
-            checker.types.spell(ty)
-        });
         id
     }
 
@@ -231,9 +225,6 @@ impl<'a> Checker<'a> {
             }
             if let Some(value) = value.filter(|value| modifiers.is_const && is_constant(value)) {
                 self.bind(name, Meaning::Constant(self.make.boxed(value)));
-                self.note_use(name, name.span(), NameKind::Constant, |checker| {
-                    checker.types.spell(ty)
-                });
             } else if modifiers.is_static {
                 let Some(id) = self.add_entity(base, declarator, self.body.home, modifiers, false)
                 else {
@@ -242,7 +233,6 @@ impl<'a> Checker<'a> {
                 (self.entities[id].ty, self.entities[id].value) =
                     (Lazy::Done(ty), Lazy::Done(None));
                 self.bind(name, Meaning::Entity(id));
-                self.note_entity(name, id, ty);
                 self.static_local(id, ty, value);
             } else {
                 let local = self.declare_local(name, ty, LocalKind::Variable, modifiers.is_const);
@@ -254,6 +244,7 @@ impl<'a> Checker<'a> {
                     declarator.span(),
                 );
             }
+            self.expect_use(name, ty);
         }
     }
 
@@ -267,6 +258,7 @@ impl<'a> Checker<'a> {
         if let Some(earlier) = self.local_types.get_in_innermost(symbol) {
             self.duplicate(declared.name, earlier.name);
         }
+        self.note(declared.name, Subject::Type(declared));
         self.local_types.declare(symbol, declared);
         for id in entities..self.entities.len() {
             if node.kind() == Kind::EnumDecl {
@@ -305,7 +297,7 @@ impl<'a> Checker<'a> {
             .copied()
     }
 
-    fn is_declared_before(&self, id: EntityId, site: Span) -> bool {
+    pub(super) fn is_declared_before(&self, id: EntityId, site: Span) -> bool {
         let entity = &self.entities[id];
         matches!(entity.storage, Storage::Enumerator(_))
             || (entity.home.rank, entity.node.span().end) <= (self.body.home.rank, site.start)
@@ -314,25 +306,21 @@ impl<'a> Checker<'a> {
     pub(super) fn variable(&mut self, name: Node<'a>) -> Operand<'a> {
         let span = name.span();
         let symbol = self.symbol(name);
-        let Some(&Binding {
-            name: declared,
-            meaning,
-        }) = self.scopes.get(symbol)
-        else {
+        let Some(binding) = self.scopes.get_mut(symbol) else {
             return match self.find_variable(name) {
                 Some(Meaning::Entity(id)) => self.entity(id, None, name, span),
                 _ => self.other_name(name),
             };
         };
-        let (operand, kind) = match meaning {
-            Meaning::Entity(id) => return self.entity(id, None, name, span),
-            Meaning::Constant(value) => (
-                Operand {
-                    expr: Expr { span, ..*value },
-                    role: Role::Constant(declared.span()),
-                },
-                NameKind::Constant,
-            ),
+        binding.awaits_use = false;
+        let (declared, meaning) = (binding.name, binding.meaning);
+        self.note(name, Subject::Bound(declared, meaning));
+        match meaning {
+            Meaning::Entity(id) => self.entity(id, None, name, span),
+            Meaning::Constant(value) => Operand {
+                expr: Expr { span, ..*value },
+                role: Role::Constant(declared.span()),
+            },
             Meaning::Local {
                 id,
                 ty,
@@ -357,19 +345,12 @@ impl<'a> Checker<'a> {
                     LocalKind::Caught => Role::Caught,
                     _ => Role::Variable,
                 };
-                (
-                    Operand {
-                        expr: place.read(),
-                        role,
-                    },
-                    NameKind::Variable,
-                )
+                Operand {
+                    expr: place.read(),
+                    role,
+                }
             }
-        };
-        self.note_use(name, declared.span(), kind, |checker| {
-            checker.types.spell(operand.ty())
-        });
-        operand
+        }
     }
 
     /// A name that is no variable: `parent`, a constant of the library, or a mistake.
@@ -384,7 +365,8 @@ impl<'a> Checker<'a> {
         let constant = library::CONSTANTS
             .iter()
             .find(|(known, ..)| known.eq_ignore_ascii_case(name.text()));
-        if let Some(&(_, module, ty, bits)) = constant.filter(|_| later.is_none()) {
+        if let Some(&(known, module, ty, bits)) = constant.filter(|_| later.is_none()) {
+            self.note(name, Subject::Fixed(known, ty));
             self.require_link(module, name);
             return Operand {
                 expr: Expr::integer(bits as i64, ty, name.span()),
@@ -398,6 +380,7 @@ impl<'a> Checker<'a> {
     pub(super) fn require_link(&mut self, module: Module, name: Node<'a>) {
         if module != Module::Io && !self.linked.contains(&module) {
             let line = format!("link {}", module.name());
+            let ending = self.sources.file(name.span().file).line_ending();
             let top = Span {
                 start: 0,
                 end: 0,
@@ -408,7 +391,7 @@ impl<'a> Checker<'a> {
                 name,
                 format!("`{}` needs `{line}`", name.text()),
             )
-            .fix("add it at the top of the file", top, line + "\n");
+            .fix("add it at the top of the file", top, line + ending);
         }
     }
 
@@ -433,8 +416,7 @@ impl<'a> Checker<'a> {
                 .body
                 .home
                 .class
-                .is_some_and(|class| !self.methods_named(class, symbol).is_empty())
-            || super::builtins::library_function(text).is_some();
+                .is_some_and(|class| !self.methods_named(class, symbol).is_empty());
         let is_type = self.find_type(name).is_some();
         let members = self
             .body
@@ -455,13 +437,26 @@ impl<'a> Checker<'a> {
                 .chain(globals)
                 .chain(["TRUE", "FALSE", "NULL", "break", "continue", "return"]),
         );
+        let is_library = super::builtins::library_function(text).is_some();
+        let mut earlier = self.body.locals.0.iter().rev();
+        let ended = earlier
+            .find(|it| it.name.eq_ignore_ascii_case(text))
+            .map(|it| it.declared);
         let error = self.unknown(
             Code::UnknownName,
             name,
             format!("there is no variable named `{text}` here"),
         );
+        if let Some(ended) = ended {
+            error
+                .related(ended, "this one lasts only to the end of its block")
+                .help("declare it before that block starts");
+            return;
+        }
         match meant {
-            _ if is_function => error.fix(format!("`{text}` is a function; to call it, add parentheses"), name.span().at_end(), "()"),
+            _ if ["System", "Console"].contains(&text) => error.help("write with `println(value)`, and read with `readLine()`"),
+            _ if text == "Math" => error.help("write `link math` at the top, and call its functions by name alone, like `sqrt(x)`"),
+            _ if is_function || is_library && meant.is_none() => error.fix(format!("`{text}` is a function; to call it, add parentheses"), name.span().at_end(), "()"),
             _ if is_type => error.help(format!("`{text}` is a type; declare a variable of it, or reach a static member as `{text}::name`")),
             _ if text.eq_ignore_ascii_case("parent") => error.help("`parent` means the superclass only in a class that `extends` another"),
             _ if ["nullptr", "nil", "none"].iter().any(|word| word.eq_ignore_ascii_case(text)) => error.replace_with("NULL"),

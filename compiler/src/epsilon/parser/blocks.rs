@@ -13,8 +13,8 @@ pub(super) struct Blocks {
     pub open: Vec<Open>,
     /// A block that took an `end` indented less than itself, and so may be the one that lacks its own.
     pub suspect: Option<Open>,
-    /// Where the last misplaced statement ended, so that a run of them is one mistake.
-    pub misplaced_run: Option<usize>,
+    /// How many have ended so far.
+    pub closed: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -24,8 +24,12 @@ pub(super) struct Open {
     pub first: usize,
     /// Whether it was opened with `{`, as in C.
     pub braced: bool,
-    /// Whether the blocks inside it did not match, so that it may have been misread.
+    /// Whether a line inside it ends or divides no block, so that it may have been misread.
     pub garbled: bool,
+    /// Whether it, or a block inside it, lacks its ending.
+    pub has_unclosed: bool,
+    /// Whether it is a type that lacks its ending, and so ends where its indented lines do.
+    pub ends_by_indentation: bool,
 }
 
 /// What the next line is to the innermost block.
@@ -131,8 +135,7 @@ impl Epsilon<'_> {
         })
     }
 
-    /// Whether lines follow that belong to the `if` at `first`, whose own line goes on after `then`.
-    pub(super) fn if_goes_on(&self, first: usize) -> bool {
+    pub(super) fn next_line_start(&self) -> usize {
         let mut position = self.p.position();
         while !self.p.kind_at(position).ends_line() {
             position += 1;
@@ -140,6 +143,30 @@ impl Epsilon<'_> {
         while self.p.kind_at(position) == Newline {
             position += 1;
         }
+        position
+    }
+
+    /// Whether the file ends, or another type of its kind starts, before this type's ending.
+    fn lacks_ending(&self, keyword: Kind) -> bool {
+        let mut position = self.p.position();
+        loop {
+            let kind = self.p.kind_at(position);
+            if kind == keyword && self.p.kind_at(position - 1) == End {
+                return false;
+            }
+            let starts_another = kind == keyword
+                && (keyword == Class
+                    || matches!(self.p.kind_at(position + 2), Newline | OpenBrace));
+            if starts_another || kind == EndOfFile {
+                return true;
+            }
+            position += 1;
+        }
+    }
+
+    /// Whether lines follow that belong to the `if` at `first`, whose own line goes on after `then`.
+    pub(super) fn if_goes_on(&self, first: usize) -> bool {
+        let position = self.next_line_start();
         let belongs = matches!(
             self.boundary_at(position),
             Some(Boundary::Ends(If) | Boundary::Divides(If))
@@ -155,6 +182,10 @@ impl Epsilon<'_> {
             first,
             braced: false,
             garbled: false,
+            has_unclosed: false,
+            ends_by_indentation: matches!(keyword, Class | Record | Enum)
+                && self.lacks_ending(keyword)
+                && self.indent_at(self.next_line_start()) > self.indent_at(first),
         });
         self.end_header();
     }
@@ -266,7 +297,14 @@ impl Epsilon<'_> {
             }
             _ => {}
         }
-        let Some(boundary) = self.boundary_at(position) else {
+        let boundary = self.boundary_at(position);
+        if let Some(open) = innermost.filter(|open| open.ends_by_indentation && !open.braced)
+            && !matches!(boundary, Some(Boundary::Ends(_)))
+            && self.indent_at(position) <= self.indent_at(open.first)
+        {
+            return Some(Line::Outside);
+        }
+        let Some(boundary) = boundary else {
             return Some(Line::Inside);
         };
         let Some(innermost) = innermost else {
@@ -320,13 +358,20 @@ impl Epsilon<'_> {
 
     pub(super) fn leave_block(&mut self) {
         self.p.ascend();
+        self.blocks.closed += 1;
         let Some(open) = self.blocks.open.pop() else {
             return;
         };
-        if open.garbled {
-            self.errors
-                .damage
-                .add(self.p.span_at(open.first).to(self.p.previous_span()));
+        if open.garbled || open.has_unclosed {
+            let (whole, damage) = (
+                self.p.span_at(open.first).to(self.p.previous_span()),
+                &mut self.errors.damage,
+            );
+            if open.garbled {
+                damage.add(whole)
+            } else {
+                damage.unclosed.add(whole)
+            }
         }
         if is_function(open.keyword) {
             self.blocks.suspect = None;

@@ -55,7 +55,9 @@ impl Epsilon<'_> {
                 }
             }
         }
-        self.garble();
+        if let Some(function) = self.innermost_function() {
+            function.garbled = true;
+        }
         self.skip_line();
     }
 
@@ -80,16 +82,11 @@ impl Epsilon<'_> {
             })
     }
 
-    /// Notes that the function being read has blocks that do not match.
-    fn garble(&mut self) {
-        if let Some(function) = self
-            .blocks
+    fn innermost_function(&mut self) -> Option<&mut Open> {
+        self.blocks
             .open
             .iter_mut()
             .rfind(|open| is_function(open.keyword))
-        {
-            function.garbled = true;
-        }
     }
 
     pub(super) fn ending(&mut self, open: Open) {
@@ -146,7 +143,12 @@ impl Epsilon<'_> {
         let inner_loop = inner_loop.map(|position| self.p.span_at(position));
         let at_end = self.p.at(EndOfFile);
         // A `while` that was meant to close its `do` leaves both open, and is one mistake.
-        let explained = keyword == Do && self.blocks.open.iter().any(|open| open.garbled);
+        let explained = keyword == Do
+            && self
+                .blocks
+                .open
+                .iter()
+                .any(|open| open.garbled || open.has_unclosed);
         if !explained {
             let error = self.line_error(
                 Code::UnclosedBlock,
@@ -168,20 +170,30 @@ impl Epsilon<'_> {
                 None => error.help(format!("add `{right}` after its last line")),
             };
         }
-        self.garble();
-        if matches!(keyword, Class | Record | Enum) {
+        if let Some(function) = self.innermost_function() {
+            function.has_unclosed = true;
+        }
+        if matches!(keyword, Class | Record | Enum) && !open.ends_by_indentation {
             // What follows has been read as members, so its names are all astray.
             self.errors.damage.unsound = true;
         }
     }
 
-    pub(super) fn misplaced_statement(&mut self, context: Context) {
-        let mut previous = self.p.position();
-        while previous > 0 && self.p.kind_at(previous - 1) == Newline {
-            previous -= 1;
-        }
+    /// The variables around a stray statement may be the locals of a function that lost its
+    /// header, or that ended too early.
+    pub(super) fn damage_stray_lines(&mut self, first: usize, end: usize) {
+        let last = (first..end).rfind(|&position| self.p.kind_at(position) != Newline);
+        let span = self
+            .p
+            .span_at(first)
+            .to(self.p.span_at(last.unwrap_or(first)));
+        self.errors.damage.add(span);
+    }
+
+    /// A run of them is one mistake, so only the first is reported.
+    pub(super) fn misplaced_statement(&mut self, context: Context, is_first: bool) {
         let line = self.line_span();
-        if self.blocks.misplaced_run != Some(previous) {
+        if is_first {
             let meant = (self.p.at(Name))
                 .then(|| closest(self.p.text(), Kind::KEYWORDS.iter().copied()))
                 .flatten();
@@ -199,11 +211,6 @@ impl Epsilon<'_> {
         }
         self.recovering = true;
         self.errors.damage.add(line);
-        self.errors.damage.unsound = true;
-        let mut end = self.p.position();
-        while !self.p.kind_at(end).ends_line() {
-            end += 1;
-        }
-        self.blocks.misplaced_run = Some(end);
+        self.errors.damage.has_stray_statement = true;
     }
 }

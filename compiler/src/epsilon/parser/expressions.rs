@@ -137,6 +137,7 @@ impl Epsilon<'_> {
 
     /// Takes another language's operator as the Epsilon one.
     fn respell(&mut self, meant: Kind, spelling: &str) {
+        self.power_operator();
         let (span, written) = (self.p.span(), self.p.text());
         let place = if matches!(meant, Pound | At) {
             " before a value"

@@ -81,6 +81,19 @@ impl Epsilon<'_> {
             .help(format!("write `{word}` before each member"));
             return true;
         }
+        // `# p = 1` is a statement, but two words in a row never are.
+        let is_spaced = span.end < self.p.span_at(self.p.position() + 1).start;
+        let is_word =
+            |kind: Kind| kind.is_name() || kind.is_reserved() && !matches!(kind, And | Or);
+        if first == Pound && is_spaced && is_word(second) && is_word(third) {
+            self.error(
+                Code::ForeignSyntax,
+                span,
+                "a comment starts with `//`, not `#`",
+            )
+            .replace_with("//");
+            return true;
+        }
         if first != Name
             || second.is_assignment()
             || matches!(second, OpenParen | Dot | Arrow | OpenBracket | Pound)
@@ -145,6 +158,16 @@ impl Epsilon<'_> {
         true
     }
 
+    /// Whether this line, which could be a call, is rather a function's header without its keyword.
+    pub(super) fn at_bare_header(&self) -> bool {
+        let [name, opening, first, second] = [0, 1, 2, 3].map(|ahead| self.p.nth(ahead));
+        let has_body =
+            || self.indent_at(self.next_line_start()) > self.indent_at(self.p.position());
+        let has_parameter =
+            (first.is_primitive() || first.is_name()) && (second.is_name() || second == Pound);
+        name == Name && opening == OpenParen && (has_parameter || first == CloseParen && has_body())
+    }
+
     /// Reports a record, function, constructor or destructor written as in C++, and gives the keyword that it lacks.
     pub(super) fn foreign_declaration(&mut self, context: Context) -> Option<Kind> {
         let span = self.p.span();
@@ -178,7 +201,14 @@ impl Epsilon<'_> {
         if self.p.nth(ahead) != OpenParen || !has_parameters {
             return None;
         }
-        let keyword = if ahead == 1 { Constructor } else { Function };
+        let class = self
+            .blocks
+            .open
+            .last()
+            .map(|open| open.first..open.first + 3);
+        let is_own = |position| self.p.text_at(position).eq_ignore_ascii_case(self.p.text());
+        let names_class = ahead == 1 && class.is_some_and(|mut header| header.any(is_own));
+        let keyword = if names_class { Constructor } else { Function };
         let word = keyword.spelling();
         self.error(
             Code::ForeignSyntax,
@@ -221,6 +251,27 @@ impl Epsilon<'_> {
         }
     }
 
+    /// Reports `**`, if its second `*` comes next.
+    pub(super) fn power_operator(&mut self) {
+        let (first, position) = (self.p.previous_span(), self.p.position());
+        let follows_value = matches!(
+            self.p.kind_at(position.wrapping_sub(2)),
+            Name | Number | CloseParen | CloseBracket
+        );
+        if follows_value
+            && self.p.kind_at(position - 1) == Star
+            && self.p.at(Star)
+            && first.end == self.p.span().start
+        {
+            self.error(
+                Code::ForeignOperator,
+                first.to(self.p.span()),
+                "Epsilon has no `**`",
+            )
+            .help("for a power, `link math` and write `pow(x, y)`");
+        }
+    }
+
     /// Reports a word that is an operator elsewhere, if one comes next.
     pub(super) fn foreign_operator(&mut self) -> bool {
         let (span, word) = (self.p.span(), self.p.text());
@@ -239,6 +290,50 @@ impl Epsilon<'_> {
         true
     }
 
+    /// Reports that a line goes on after its statement is complete.
+    pub(super) fn extra_words(&mut self) {
+        let (kind, span, previous) = (self.p.peek(), self.p.span(), self.p.previous_span());
+        let before = |back| self.p.kind_at(self.p.position().wrapping_sub(back));
+        let follows_declared_name =
+            before(1) == Name && (before(2).is_primitive() || before(2) == Name);
+        if matches!(kind, CloseParen | CloseBracket) {
+            self.error(
+                Code::Expected,
+                span,
+                format!("this `{}` closes nothing", kind.spelling()),
+            )
+            .fix("remove it, unless its opening bracket is missing", span, "");
+            return;
+        }
+        let error = self.expected("the end of the line");
+        if follows_declared_name && kind.is_name() {
+            error
+                .help("to declare two variables, put a comma between them")
+                .fix(
+                    "a name has no spaces; join its words",
+                    previous.at_end().to(span.at_start()),
+                    "_",
+                );
+        } else if follows_declared_name && starts_operand(kind) {
+            error.fix("to give it a first value, add `=`", span.at_start(), "= ");
+        } else {
+            error
+                .help("put an operator before this, or start a new line: each holds one statement");
+        }
+    }
+
+    /// Reports two items of a list with nothing between them.
+    pub(super) fn missing_separator(&mut self, closer: Kind) {
+        let place = self.p.previous_span().at_end();
+        let beside_text = self.p.at(Text) || self.p.kind_at(self.p.position() - 1) == Text;
+        let error = self.expected(&format!("`,` or `{}`", closer.spelling()));
+        if beside_text {
+            error.help("to join text and a value, put `+` between them; to separate two arguments, put `,`");
+        } else {
+            error.fix("if a comma is missing, add it", place, ",");
+        }
+    }
+
     /// Reports that no value stands where one must, and leaves an error node in its place.
     pub(super) fn missing_value(&mut self) {
         let (kind, span) = (self.p.peek(), self.p.span());
@@ -254,6 +349,10 @@ impl Epsilon<'_> {
                 };
                 self.error(Code::ForeignOperator, joined, "there is no such operator")
                     .replace_with(&meant);
+            }
+            (And | Or, _) if kind.is_comparison() => {
+                self.expected("a value")
+                    .help("write each comparison in full, like `n > 0 AND n < 10`");
             }
             (_, OpenBrace) if before == Newline => {
                 self.error(Code::Braces, span, "a block has no braces in Epsilon")

@@ -180,9 +180,7 @@ impl Epsilon<'_> {
                 }
             } else {
                 if expressions::starts_operand(self.p.peek()) && !self.foreign_operator() {
-                    let place = self.p.previous_span().at_end();
-                    self.expected(&format!("`,` or `{}`", closer.spelling()))
-                        .fix("if a comma is missing, add it", place, ",");
+                    self.missing_separator(closer);
                 }
                 break;
             }
@@ -200,7 +198,8 @@ impl Epsilon<'_> {
         } else if kind.is_name() {
             self.p.bump_as(Kind::Name);
         } else {
-            self.expected(what);
+            self.expected(what)
+                .help("a name starts with a letter, and goes on with letters, digits or `_`");
         }
         kind.is_name()
     }
@@ -236,7 +235,7 @@ impl Epsilon<'_> {
                     .help("put each statement on a line of its own");
             }
         } else if !self.p.peek().ends_line() && !self.foreign_operator() {
-            self.expected("the end of the line");
+            self.extra_words();
         }
         self.skip_line();
     }

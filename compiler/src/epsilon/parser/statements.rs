@@ -17,6 +17,8 @@ pub(super) fn makes_a_name(after: Kind) -> bool {
 impl Epsilon<'_> {
     /// Parses lines up to one that divides or ends the innermost block.
     pub(super) fn lines(&mut self, context: Context) {
+        // Where the lines since the last function or type start, and whether one is a statement.
+        let (mut loose_lines, mut has_stray) = (self.p.position(), false);
         while self.next_line() == Line::Inside {
             let (start, written) = (self.p.position(), self.p.peek());
             if self.foreign_statement(context) {
@@ -32,12 +34,33 @@ impl Epsilon<'_> {
             {
                 continue;
             }
-            self.statement(context);
+            let declares =
+                self.at_declaration() || context != Context::Code && self.at_bare_header();
+            let is_stray = context != Context::Code && !declares;
+            if is_stray {
+                self.misplaced_statement(context, !has_stray);
+            }
+            let blocks_before = self.blocks.closed;
+            if declares {
+                self.declaration(context);
+            } else {
+                self.statement();
+            }
+            has_stray |= is_stray;
+            if context != Context::Code && !is_stray && self.blocks.closed > blocks_before {
+                if std::mem::take(&mut has_stray) {
+                    self.damage_stray_lines(loose_lines, start);
+                }
+                loose_lines = self.p.position() - 1;
+            }
             // A block that lacks its end has stopped at the start of a line, which is not its own.
             let end = self.p.position();
             if end == start || self.p.kind_at(end - 1) != Newline {
                 self.end_line();
             }
+        }
+        if has_stray {
+            self.damage_stray_lines(loose_lines, self.p.position());
         }
     }
 
@@ -54,13 +77,7 @@ impl Epsilon<'_> {
         self.close_block();
     }
 
-    fn statement(&mut self, context: Context) {
-        if self.at_declaration() {
-            return self.declaration(context);
-        }
-        if context != Context::Code {
-            self.misplaced_statement(context);
-        }
+    fn statement(&mut self) {
         let (start, first) = (self.p.open(), self.p.position());
         let node = match self.p.peek() {
             If => self.if_statement(),
@@ -152,6 +169,18 @@ impl Epsilon<'_> {
                 .related(last, "this `else` takes every case that is left")
                 .help("move this part above it, or close an inner `if` with `end if`");
             }
+            let lacks_if =
+                self.p.at(Else) && self.p.nth(1) != If && self.line_ends_with_condition();
+            if lacks_if {
+                let word = self.p.span();
+                self.error(Code::Expected, word, "`else` takes no condition")
+                    .fix(
+                        "to test another condition, write `else if`",
+                        word.at_end(),
+                        " if",
+                    );
+                self.p.reinterpret(ElseIf);
+            }
             if self.p.at(Else) && self.p.nth(1) != If {
                 last = Some(self.p.span());
                 self.p.bump();
@@ -170,10 +199,26 @@ impl Epsilon<'_> {
         IfStmt
     }
 
+    fn line_ends_with_condition(&self) -> bool {
+        let mut ahead = (2..)
+            .map(|ahead| self.p.nth(ahead))
+            .take_while(|kind| !kind.ends_line());
+        !self.p.nth(1).ends_line() && ahead.any(|kind| kind == Then)
+    }
+
     fn branch_header(&mut self) {
         self.p.bump();
         self.condition();
-        if !self.p.at(OpenBrace) && !self.foreign_operator() {
+        if self.p.at(Colon) {
+            let colon = self.p.span();
+            self.error(
+                Code::ForeignSyntax,
+                colon,
+                "this line ends with `then`, not `:`",
+            )
+            .fix("write `then`", colon, " then");
+            self.p.bump_as(Then);
+        } else if !self.p.at(OpenBrace) && !self.foreign_operator() {
             self.expect(Then);
         }
         if !self.p.peek().ends_line() && !self.p.at(OpenBrace) {

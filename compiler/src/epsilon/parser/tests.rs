@@ -27,7 +27,7 @@ fn body(opening: &str, lines: &str) -> String {
     let loaded = loader::load(
         Path::new("test.eps"),
         text.clone(),
-        &[],
+        loader::Links::Follow(&[]),
         &mut SourceMap::default(),
         &mut diagnostics,
     );
