@@ -8,6 +8,7 @@ use anyhow::{Context, Result};
 use benches::{Workload, generated};
 use clap::ValueEnum;
 
+use crate::editor::Editor;
 use crate::engines::{Bench, Peer};
 use crate::measure::{Job, best_of};
 
@@ -27,6 +28,8 @@ pub enum Figure {
     RunScaling,
     /// Instructions that a `try` adds to a loop
     TrySteps,
+    /// Time for the language server to answer an edit, against epsc -O0
+    Edit,
 }
 
 /// What was measured, and its value.
@@ -52,6 +55,7 @@ pub fn report(out: &mut dyn Write, bench: &Bench, figures: &[Figure]) -> Result<
             Figure::StringMemory => string_memory(bench),
             Figure::RunScaling => run_scaling(bench),
             Figure::TrySteps => try_steps(bench),
+            Figure::Edit => edit(bench),
         }?;
         for (what, value) in rows {
             writeln!(out, "| {what} | {value} |")?;
@@ -129,6 +133,27 @@ fn compile_scaling(bench: &Bench) -> Result<Rows> {
         }
     }
     Ok(rows)
+}
+
+/// The server's time on the clock is set against the compiler's CPU time, which favours the compiler.
+fn edit(bench: &Bench) -> Result<Rows> {
+    const LENGTH: usize = 5_000;
+    let source = generate(bench, "edited.eps", generated::many_functions, LENGTH)?;
+    let mut editor = Editor::open(
+        &bench.tool("epsc").arg("lsp"),
+        &fs::read_to_string(&source)?,
+    )?;
+    let compile = bench.tool("epsc").arg(&source).arg("-O0");
+    let (mut answering, mut compiling) = (f64::INFINITY, f64::INFINITY);
+    for _ in 0..bench.rounds.saturating_mul(10) {
+        answering = answering.min(editor.edit(LENGTH / 2)?);
+        compiling = compiling.min(compile.run()?.seconds);
+    }
+    editor.close()?;
+    Ok(vec![(
+        "Diagnostics after an edit to 5,000 lines, over `epsc -O0`".into(),
+        time_ratio(answering, compiling),
+    )])
 }
 
 fn start_up(bench: &Bench) -> Result<Rows> {

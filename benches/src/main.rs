@@ -1,5 +1,6 @@
 //! Compares the toolchain with whichever peers are installed, and prints Markdown tables.
 
+mod editor;
 mod engines;
 mod figures;
 mod measure;

@@ -33,7 +33,7 @@ impl Job {
         arguments.iter().fold(self, Self::arg)
     }
 
-    fn command(&self) -> Command {
+    pub fn command(&self) -> Command {
         let mut command = Command::new(&self.0[0]);
         command.args(&self.0[1..]).stdin(Stdio::null());
         command
