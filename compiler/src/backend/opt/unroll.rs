@@ -6,7 +6,7 @@ use epsilon_bytecode::{Op, arithmetic};
 use super::peel::{can_copy, copy_turn, innermost};
 use crate::backend::ir::{BlockId, Cfg, Function, Kind, Loops, Pred, Value};
 
-const MOST_TURNS: usize = 8;
+const MOST_TURNS: usize = 16;
 /// Of all the turns together.
 const HEAVIEST: usize = 120;
 
