@@ -47,7 +47,7 @@ pub(super) const RUNS: &[&[&[Form]]] = &[
         &[op(AddI64, S, I), op(AddI64, S, S)],
         TEST_FOR,
     ],
-    &[END_STATEMENT, &[op(AddI64, S, I)], &[op(JumpLe, I, A)]],
+    &[END_STATEMENT, &[op(AddI64, S, I)], TEST_REVERSE],
     &[END_STATEMENT, &[op(AddI32, S, I)], TEST_WHILE],
     &[LOAD_FLOAT, &[op(MulF64, F, S)], &[op(AddF64, F, S)]],
     &[COMPARE, &[plain(Kind::Select, A)]],
@@ -64,6 +64,10 @@ const GIVE_INT: &[Form] = &[
     load(LoadI32, Pointer), load(LoadI32, PointerIndexed), load(LoadI32, PointerLimited),
     load(LoadU8, FixedIndexed), load(LoadU8, FrameIndexed), load(LoadU8, PointerIndexed),
     plain(Kind::StringAt, S),
+    op(And, A, I), op(Xor, A, S), op(Xor, A, I), op(ShlI32, S, I), by_constant(DivI64, S),
+    plain(Kind::Select, S), plain(Kind::Select, A), load(LoadU8, Pointer),
+    load(LoadI32, FixedIndexed).from(S, A), load(LoadI32, PointerIndexed).from(S, A),
+    load(LoadU8, PointerIndexed).from(S, A),
 ];
 
 #[rustfmt::skip]
@@ -78,6 +82,9 @@ const USE_INT: &[Form] = &[
     store(StoreI32, Pointer, A), store(StoreI32, PointerIndexed, A),
     load(LoadI32, FixedIndexed).from(S, A), load(LoadI32, PointerIndexed).from(S, A),
     plain(Kind::Return, A),
+    op(SubI32, S, A), op(AddI64, A, I), op(And, A, I), op(Or, A, S), op(Xor, A, I), op(ShrI32, A, I),
+    plain(Kind::Select, S), load(LoadU8, PointerIndexed).from(S, A),
+    store(StoreU8, Pointer, A), store(StoreU8, PointerIndexed, A),
 ];
 
 #[rustfmt::skip]
@@ -111,6 +118,7 @@ const USE_POINTER: &[Form] = &[
     load(LoadI32, PointerIndexed).from(A, S), load(LoadI32, PointerLimited).from(A, S),
     load(LoadF64, PointerIndexed).from(A, S), load(LoadF64, PointerLimited).from(A, S),
     store(StoreI64, Pointer, A),
+    load(LoadU8, Pointer).from(A, S),
 ];
 
 #[rustfmt::skip]
@@ -124,6 +132,7 @@ const END_STATEMENT: &[Form] = &[
     store(StoreU8, PointerIndexed, I), store(StoreU8, FixedIndexed, I), store(StoreF64, FrameIndexed, F),
     op(JumpEq, S, I), op(JumpNe, S, I), op(JumpLt, S, I), op(JumpLe, S, I), op(JumpLe, A, S),
     op(JumpEqPtr, S, I), Form::of(Kind::Charge),
+    op(JumpLe, S, S), op(JumpLt, A, S), plain(Kind::Select, S), plain(Kind::Select, A),
 ];
 
 #[rustfmt::skip]
@@ -135,9 +144,11 @@ const START_STATEMENT: &[Form] = &[
     load(LoadF64, FrameIndexed),
     call(Kind::Call, 1), call(Kind::Call, 2), call(Kind::Call, 3), plain(Kind::Return, S),
     Form::of(Kind::Jump),
+    op(JumpEq, S, I), op(JumpNe, S, I), op(JumpLt, S, S), op(JumpLe, S, S), op(JumpEqPtr, S, I),
 ];
 
 const TEST_FOR: &[Form] = &[op(JumpLe, A, S), op(JumpLe, A, I)];
+const TEST_REVERSE: &[Form] = &[op(JumpLe, S, A), op(JumpLe, I, A)];
 const TEST_WHILE: &[Form] = &[
     op(JumpNe, A, S),
     op(JumpLt, A, S),

@@ -11,7 +11,7 @@ use super::families::RUNS;
 use super::lookup::{Lookup, each};
 
 /// The length of the list, whose unused end repeats its first entry.
-const CAPACITY: usize = 2048;
+const CAPACITY: usize = 3072;
 
 /// The places in the catalogue of each run's forms.
 const SEQUENCES: &[[u16; 3]; CAPACITY] = &LIST.0;
@@ -33,9 +33,9 @@ const LIST: ([[u16; 3]; CAPACITY], usize) = {
     (list, length)
 };
 
-static HANDLERS: [Handler; CAPACITY] = seq!(N in 0..2048 { [#(handler::<{ SEQUENCES[N][0] }, { SEQUENCES[N][1] }, { SEQUENCES[N][2] }>,)*] });
+static HANDLERS: [Handler; CAPACITY] = seq!(N in 0..3072 { [#(handler::<{ SEQUENCES[N][0] }, { SEQUENCES[N][1] }, { SEQUENCES[N][2] }>,)*] });
 
-static PLACES: Lookup<4096> = {
+static PLACES: Lookup<8192> = {
     let (mut places, mut index, length) = (Lookup::new(), 0, LIST.1);
     while index < length {
         places.insert(key(SEQUENCES[index]), index as u16);
