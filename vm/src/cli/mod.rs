@@ -61,21 +61,32 @@ pub fn version() -> &'static str {
 }
 
 pub fn main() -> ExitCode {
-    let command = Command::parse();
-    if let Some(status) = command.usage.print(Command::command) {
-        return status;
-    }
-    let path = Path::new(&command.program[0]);
-    match load(path, command.run.max_memory) {
+    let words: Vec<OsString> = std::env::args_os().skip(1).collect();
+    let (args, words) = match words
+        .first()
+        .and_then(|word| word.as_encoded_bytes().first())
+    {
+        // Options come before the program. With none, a short run is spared building their parser.
+        Some(&first) if first != b'-' => (RunArgs::default(), words),
+        _ => {
+            let command = Command::parse();
+            if let Some(status) = command.usage.print(Command::command) {
+                return status;
+            }
+            (command.run, command.program)
+        }
+    };
+    let path = Path::new(&words[0]);
+    match load(path, args.max_memory) {
         Ok(program) => {
-            let status = run(&program, &command.run, &command.program);
+            let status = run(&program, &args, &words);
             // The process is about to end, which frees it faster.
             std::mem::forget(program);
             status
         }
         Err((outcome, status, message)) => {
             complain(&format!("error: {message}\n"));
-            report_unstarted(&command.run, outcome, status, &message)
+            report_unstarted(&args, outcome, status, &message)
         }
     }
 }
