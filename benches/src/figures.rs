@@ -4,8 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
-use benches::{Workload, generated};
+use anyhow::{Context, Result, ensure};
+use benches::{LANGUAGES, Workload, generated};
 use clap::ValueEnum;
 
 use crate::editor::Editor;
@@ -30,6 +30,8 @@ pub enum Figure {
     TrySteps,
     /// Time for the language server to answer an edit, against epsc -O0
     Edit,
+    /// Run time of two workloads in Dice, OExpL and Evo, against Epsilon
+    Languages,
 }
 
 /// What was measured, and its value.
@@ -56,6 +58,7 @@ pub fn report(out: &mut dyn Write, bench: &Bench, figures: &[Figure]) -> Result<
             Figure::RunScaling => run_scaling(bench),
             Figure::TrySteps => try_steps(bench),
             Figure::Edit => edit(bench),
+            Figure::Languages => languages(bench),
         }?;
         for (what, value) in rows {
             writeln!(out, "| {what} | {value} |")?;
@@ -154,6 +157,33 @@ fn edit(bench: &Bench) -> Result<Rows> {
         "Diagnostics after an edit to 5,000 lines, over `epsc -O0`".into(),
         time_ratio(answering, compiling),
     )])
+}
+
+fn languages(bench: &Bench) -> Result<Rows> {
+    let (mut rows, output) = (Rows::new(), bench.file("output.txt"));
+    for workload in Workload::all()? {
+        for (language, ending) in LANGUAGES {
+            let Some(source) = workload.translation(ending) else {
+                continue;
+            };
+            // Both would be compiled to one name.
+            let original = bench.file("original.epb");
+            fs::rename(bench.compile(&workload.path, &[])?, &original)?;
+            let jobs = [bench.tool("epvm").arg(original), bench.prepare(&source)?];
+            jobs[1].run_into(&output)?;
+            ensure!(
+                fs::read_to_string(&output)?.lines().last() == Some(&workload.result),
+                "{} gives a wrong result",
+                source.display()
+            );
+            let costs = best_of(bench.rounds, &jobs)?;
+            rows.push((
+                format!("`{}` in {language}, over Epsilon", workload.name),
+                time_ratio(costs[1].seconds, costs[0].seconds),
+            ));
+        }
+    }
+    Ok(rows)
 }
 
 fn start_up(bench: &Bench) -> Result<Rows> {

@@ -10,6 +10,9 @@ use anyhow::{Context, Result};
 /// The folder of workloads that nothing is tuned on. They show whether the speed carries over.
 const HELD_OUT: &str = "fresh";
 
+/// The other languages that `epsc` compiles, with their files' endings.
+pub const LANGUAGES: [(&str, &str); 3] = [("Dice", "dice"), ("OExpL", "expl"), ("Evo", "evo")];
+
 /// One algorithm, written in Epsilon, in Lua and usually in C.
 pub struct Workload {
     pub name: String,
@@ -48,6 +51,12 @@ impl Workload {
         self.path
             .parent()
             .is_some_and(|folder| folder.ends_with(HELD_OUT))
+    }
+
+    /// The version in one of [`LANGUAGES`], if there is one.
+    pub fn translation(&self, ending: &str) -> Option<PathBuf> {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("languages");
+        Some(folder.join(&self.name).with_extension(ending)).filter(|path| path.exists())
     }
 
     /// The version in the language whose files have this ending, if there is one.

@@ -22,10 +22,10 @@ fn compile(path: &Path, text: Vec<u8>) -> Program {
 
 #[test]
 fn every_program_compiles() {
-    for folder in ["probes", "workloads", "fresh"] {
+    for folder in ["probes", "workloads", "fresh", "languages"] {
         for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).unwrap() {
             let path = entry.unwrap().path();
-            if path.extension().is_some_and(|ending| ending == "eps") {
+            if folder == "languages" || path.extension().is_some_and(|ending| ending == "eps") {
                 compile(&path, fs::read(&path).unwrap());
             }
         }

@@ -8,7 +8,7 @@ use crate::diagnostics::{Diagnostic, Diagnostics};
 use crate::source::SourceMap;
 use crate::stages::Listing;
 use crate::tree::Program;
-use crate::{epsilon, evo};
+use crate::{dice, epsilon, evo, oexpl};
 
 /// A language that compiles to the bytecode.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -16,12 +16,19 @@ use crate::{epsilon, evo};
 pub enum Language {
     /// Epsilon: .eps, and any ending not named here
     Epsilon,
+    /// Dice: .dice
+    Dice,
+    /// ExpL and OExpL: .expl
+    #[value(alias = "expl")]
+    Oexpl,
     /// Evo: .evo, and .evi for an interface
     Evo,
 }
 
 const ENDINGS: &[(&str, Language)] = &[
     ("eps", Language::Epsilon),
+    ("dice", Language::Dice),
+    ("expl", Language::Oexpl),
     ("evo", Language::Evo),
     ("evi", Language::Evo),
 ];
@@ -54,6 +61,8 @@ impl Language {
                 sources,
                 diagnostics,
             )),
+            Language::Dice => Box::new(dice::Parsed::new(path, text, search, sources, diagnostics)),
+            Language::Oexpl => Box::new(oexpl::Parsed::new(path, text, sources, diagnostics)),
             Language::Evo => Box::new(evo::Parsed::new(path, text, search, sources, diagnostics)),
         }
     }

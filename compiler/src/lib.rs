@@ -33,14 +33,17 @@
 mod api;
 mod assembler;
 mod backend;
+mod checker;
 mod cli;
 mod diagnostics;
+mod dice;
 mod epsilon;
 mod evo;
 mod language;
 mod limits;
 mod lsp;
 mod names;
+mod oexpl;
 mod overloads;
 mod source;
 mod stages;

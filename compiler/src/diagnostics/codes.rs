@@ -109,6 +109,10 @@ codes! {
     // Assembly source
     E0601 InvalidBytecode
 
+    // Dice and OExpL
+    E0701 Undeclared
+    W0701 NumberWraps
+
     // Evo
     E0801 InterfaceMismatch
     E0802 AmbiguousName

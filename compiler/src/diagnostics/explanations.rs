@@ -13,6 +13,7 @@ const PAGES: &[&str] = &[
     include_str!("../../explanations/classes.md"),
     include_str!("../../explanations/evo.md"),
     include_str!("../../explanations/warnings.md"),
+    include_str!("../../explanations/dice_and_oexpl.md"),
 ];
 
 pub(crate) struct Explanation {

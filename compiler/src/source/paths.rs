@@ -4,6 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::{FileId, SourceMap, Span};
+use crate::diagnostics::{Code, Diagnostics};
 use crate::limits;
 
 pub(crate) fn file_name(path: &Path) -> String {
@@ -49,6 +50,21 @@ impl SourceMap {
         } else {
             file_name(path)
         }
+    }
+
+    /// As [`Self::add_within_limit`], and reports its error.
+    pub fn add_or_report(
+        &mut self,
+        name: &str,
+        path: &Path,
+        text: String,
+        diagnostics: &mut Diagnostics,
+    ) -> FileId {
+        self.add_within_limit(name, path, text)
+            .unwrap_or_else(|(span, message)| {
+                diagnostics.report(Code::LimitExceeded, span, message);
+                span.file
+            })
     }
 
     /// Adds a file of the program. Past the limit on source it is added empty, and the error

@@ -121,6 +121,26 @@ impl<'a, K: Vocabulary, State> Reader<'a, K, State> {
         }
     }
 
+    pub fn enclosed(&mut self, opener: K, closer: K, inside: impl FnOnce(&mut Self)) {
+        let opening = self.p.span();
+        self.expect(opener);
+        inside(self);
+        self.close_bracket(closer, opening);
+    }
+
+    /// Reports another language's symbol for the operator `word`.
+    pub fn foreign_operator(&mut self, span: Span, word: &str) {
+        let message = format!(
+            "`{}` is not an operator here",
+            self.errors.sources.text(span)
+        );
+        self.error(Code::ForeignOperator, span, message).fix(
+            format!("write `{word}`"),
+            span,
+            format!(" {word} "),
+        );
+    }
+
     /// Items with commas between them, from the opening bracket that comes next to `closer`.
     pub fn bracketed_list(&mut self, closer: K, mut item: impl FnMut(&mut Self)) {
         let opening = self.p.span();

@@ -31,7 +31,7 @@ pub(crate) use flow::can_complete;
 pub(crate) use locals::Locals;
 pub(crate) use operators::{BinaryOp, Relation, Scalar, conversion};
 pub(crate) use statement::{Block, Case, Catch, CountedLoop, Stmt, StmtKind};
-pub(crate) use types::{BadParent, Class, TypeId, TypeKind, Types};
+pub(crate) use types::{BadParent, Class, Spelling, TypeId, TypeKind, Types};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct FunctionId(pub u32);

@@ -203,10 +203,14 @@ impl<'a> Stepper<'a> {
         found
     }
 
-    /// How many elements of a type lie between a pointer and the end of its block.
+    /// The length of a sequence. One of bytes of text ends in a zero that does not count.
     pub fn elements_after(&self, pointer: u64, ty: u32) -> u32 {
-        let bytes = self.memory().bytes_after(pointer).unwrap_or(0);
-        bytes.checked_div(self.ty(ty).size).unwrap_or(0)
+        let (ty, bytes) = (self.ty(ty), self.memory().bytes_after(pointer).unwrap_or(0));
+        let terminator = u32::from(ty.kind == TypeKind::Char && ty.size == 1);
+        bytes
+            .checked_div(ty.size)
+            .unwrap_or(0)
+            .saturating_sub(terminator)
     }
 
     /// The first `most` elements of a sequence of characters, as UTF-8.
@@ -214,7 +218,11 @@ impl<'a> Stepper<'a> {
         let element = Some(self.ty(element)).filter(|ty| ty.kind == TypeKind::Char)?;
         let bytes = self.memory().rest_of_block(sequence).ok()?;
         if element.size == 1 {
-            return Some(bytes[..bytes.len().min(most)].to_vec());
+            let length = bytes
+                .iter()
+                .rposition(|&byte| byte != 0)
+                .map_or(0, |last| last + 1);
+            return Some(bytes[..length.min(most)].to_vec());
         }
         let codes = bytes.as_chunks().0.iter().take(most);
         let text: String = codes

@@ -50,6 +50,15 @@ fn allocated_type<'a>(machine: &Machine<'a>, site: Site) -> Option<&'a Type> {
     }
 }
 
+/// How many elements a block has. A sequence of bytes of text ends in a zero that does not count.
+fn length_of(block: BlockFacts, element: &Type, types: &[Type]) -> u32 {
+    let is_its_sequence =
+        |ty: &Type| matches!(ty.kind, TypeKind::Sequence(of) if types[of as usize] == *element);
+    let is_text =
+        element.kind == TypeKind::Char && element.size == 1 && types.iter().any(is_its_sequence);
+    (block.size / element.size).saturating_sub(is_text.into())
+}
+
 /// Adds to a report what the block is, where it was made and ended, and which element of it lies
 /// `offset` bytes in.
 pub(super) fn explain<'a>(
@@ -97,12 +106,12 @@ pub(super) fn explain<'a>(
         Kind::Heap | Kind::Managed => {
             let element = allocated_type(machine, block.made_at);
             report.notes.push(match element {
-                Some(ty) if ty.size == block.size => {
+                Some(ty) if length_of(block, ty, types) == 1 => {
                     format!("the block holds one `{}` ({size})", ty.name)
                 }
                 Some(ty) => format!(
                     "the block holds {} of type `{}` ({size})",
-                    counted(block.size / ty.size, "element"),
+                    counted(length_of(block, ty, types), "element"),
                     ty.name
                 ),
                 None => format!("the block holds {size}"),
@@ -123,7 +132,7 @@ pub(super) fn explain<'a>(
     if let Some((element, offset)) = element.zip(offset) {
         let (index, length) = (
             offset.div_euclid(element.size.into()),
-            block.size / element.size,
+            length_of(block, element, types),
         );
         let valid = match length {
             0 => "no index is valid".to_owned(),

@@ -1,0 +1,75 @@
+//! The front end of ExpL, and of OExpL, which adds classes to it.
+
+mod check;
+mod kind;
+mod lexer;
+mod parser;
+
+use std::path::Path;
+
+use bumpalo::Bump;
+
+use crate::diagnostics::Diagnostics;
+use crate::language::FrontEnd;
+use crate::source::{self, SourceMap, Span};
+use crate::stages::Listing;
+use crate::syntax::report::{Damage, SyntaxErrors};
+use crate::syntax::{Tokens, Tree};
+use crate::tree::Program;
+
+/// A program, which is always one file.
+pub(crate) struct Parsed {
+    tree: Tree<kind::Kind>,
+    /// A place in the library, for code that the checker writes.
+    nowhere: Span,
+}
+
+impl Parsed {
+    pub fn new(
+        path: &Path,
+        text: String,
+        sources: &mut SourceMap,
+        diagnostics: &mut Diagnostics,
+    ) -> Self {
+        let file = sources.add_or_report(&source::file_name(path), path, text, diagnostics);
+        let nowhere = Span {
+            file: sources.add_library("library/start.expl", ""),
+            start: 0,
+            end: 0,
+        };
+        let text = sources.file(file).text();
+        let mut errors = SyntaxErrors {
+            sources,
+            diagnostics,
+            damage: &mut Damage::default(),
+        };
+        let tokens = &lexer::tokens(text, file, &mut errors);
+        let tree = parser::parse(
+            Tokens {
+                file,
+                text,
+                tokens,
+                replacements: &[],
+            },
+            errors,
+        );
+        Parsed { tree, nowhere }
+    }
+}
+
+impl FrontEnd for Parsed {
+    fn list(&self, listing: &mut Listing, sources: &SourceMap) {
+        listing.parsed(&self.tree, sources);
+    }
+
+    fn check<'a>(
+        &'a self,
+        _: &'a SourceMap,
+        arena: &'a Bump,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Program<'a>> {
+        // The checker relies on a whole tree.
+        (diagnostics.error_count() == 0)
+            .then(|| check::check(self.tree.root(), self.nowhere, arena, diagnostics))?
+    }
+}
