@@ -2,6 +2,7 @@
 
 mod debugger;
 mod deep_nesting;
+mod dice_and_oexpl;
 mod files;
 mod formatting;
 mod grading;
