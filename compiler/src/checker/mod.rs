@@ -24,12 +24,12 @@ pub(crate) use values::{arithmetic_of, relation_of};
 
 /// These languages have no exception classes to name their faults after.
 const FAULT_NAMES: [(Fault, &str); 10] = [
-    (Fault::Uninitialized, "NullReference"),
+    (Fault::Uninitialized, "NullAccess"),
     (Fault::OutOfBounds, "OutOfBounds"),
     (Fault::Dangling, "DanglingReference"),
     (Fault::ReadOnly, "ReadOnlyMemory"),
     (Fault::InvalidDelete, "InvalidDelete"),
-    (Fault::DivideByZero, "DivideByZero"),
+    (Fault::DivideByZero, "DivisionByZero"),
     (Fault::StackOverflow, "StackOverflow"),
     (Fault::OutOfMemory, "OutOfMemory"),
     (Fault::Format, "BadInput"),

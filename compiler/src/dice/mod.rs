@@ -14,8 +14,7 @@ use crate::diagnostics::{Code, Diagnostics};
 use crate::language::FrontEnd;
 use crate::source::{self, FileId, SourceMap, Span};
 use crate::stages::Listing;
-use crate::syntax::report::{Damage, SyntaxErrors};
-use crate::syntax::{Tokens, Tree};
+use crate::syntax::{self, Tree};
 use crate::tree::Program;
 use kind::Kind;
 
@@ -34,7 +33,6 @@ struct Loader<'a> {
     search: &'a [PathBuf],
     sources: &'a mut SourceMap,
     diagnostics: &'a mut Diagnostics,
-    damage: Damage,
     /// Every file that is wanted, of which the first so many have been parsed.
     wanted: Vec<(FileId, PathBuf)>,
     seen: FxHashSet<PathBuf>,
@@ -52,7 +50,6 @@ impl Parsed {
             search,
             sources,
             diagnostics,
-            damage: Damage::default(),
             wanted: Vec::new(),
             seen: FxHashSet::from_iter([source::identity(path)]),
         };
@@ -107,21 +104,12 @@ impl Loader<'_> {
     }
 
     fn parse(&mut self, file: FileId) -> Tree<Kind> {
-        let text = self.sources.file(file).text();
-        let mut errors = SyntaxErrors {
-            sources: self.sources,
-            diagnostics: self.diagnostics,
-            damage: &mut self.damage,
-        };
-        let tokens = &lexer::tokens(text, file, &mut errors);
-        parser::parse(
-            Tokens {
-                file,
-                text,
-                tokens,
-                replacements: &[],
-            },
-            errors,
+        syntax::parse_file(
+            file,
+            self.sources,
+            self.diagnostics,
+            lexer::tokens,
+            parser::parse,
         )
     }
 

@@ -9,8 +9,7 @@ use super::{lexer, parser};
 use crate::diagnostics::{Code, Diagnostics};
 use crate::limits;
 use crate::source::{self, FileId, SourceMap, Span};
-use crate::syntax::report::{Damage, SyntaxErrors};
-use crate::syntax::{Tokens, Tree};
+use crate::syntax::{self, Tree};
 
 const IMPLEMENTATION: &str = "evo";
 const INTERFACE: &str = "evi";
@@ -164,19 +163,13 @@ impl Loader<'_> {
     }
 
     fn parse(&mut self, file: FileId) -> Tree<Kind> {
-        let text = self.sources.file(file).text();
-        let mut errors = SyntaxErrors {
-            sources: self.sources,
-            diagnostics: self.diagnostics,
-            damage: &mut Damage::default(),
-        };
-        let tokens = Tokens {
+        syntax::parse_file(
             file,
-            text,
-            tokens: &lexer::tokens(text, file, &mut errors),
-            replacements: &[],
-        };
-        parser::parse(tokens, errors)
+            self.sources,
+            self.diagnostics,
+            lexer::tokens,
+            parser::parse,
+        )
     }
 
     /// The first file of a module that has one of these endings: in `folder`, or else in the

@@ -13,8 +13,7 @@ use crate::diagnostics::Diagnostics;
 use crate::language::FrontEnd;
 use crate::source::{self, SourceMap, Span};
 use crate::stages::Listing;
-use crate::syntax::report::{Damage, SyntaxErrors};
-use crate::syntax::{Tokens, Tree};
+use crate::syntax::{self, Tree};
 use crate::tree::Program;
 
 /// A program, which is always one file.
@@ -37,22 +36,7 @@ impl Parsed {
             start: 0,
             end: 0,
         };
-        let text = sources.file(file).text();
-        let mut errors = SyntaxErrors {
-            sources,
-            diagnostics,
-            damage: &mut Damage::default(),
-        };
-        let tokens = &lexer::tokens(text, file, &mut errors);
-        let tree = parser::parse(
-            Tokens {
-                file,
-                text,
-                tokens,
-                replacements: &[],
-            },
-            errors,
-        );
+        let tree = syntax::parse_file(file, sources, diagnostics, lexer::tokens, parser::parse);
         Parsed { tree, nowhere }
     }
 }

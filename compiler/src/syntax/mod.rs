@@ -19,7 +19,9 @@ pub(crate) use parser::{Marker, Parser};
 pub(crate) use reader::Reader;
 pub(crate) use tree::{Element, Tree};
 
-use crate::source::{FileId, Span};
+use crate::diagnostics::Diagnostics;
+use crate::source::{FileId, SourceMap, Span};
+use report::{Damage, SyntaxErrors};
 
 /// A language's kinds of token and node.
 pub(crate) trait SyntaxKind: Copy + Eq + Hash + Debug + 'static {
@@ -71,4 +73,30 @@ impl<'a, K> Tokens<'a, K> {
             end: token.end,
         }
     }
+}
+
+/// Lexes and parses a file of a language that has no macros.
+pub(crate) fn parse_file<K>(
+    file: FileId,
+    sources: &SourceMap,
+    diagnostics: &mut Diagnostics,
+    lex: fn(&str, FileId, &mut SyntaxErrors) -> Vec<Token<K>>,
+    parse: for<'a> fn(Tokens<'a, K>, SyntaxErrors<'a>) -> Tree<K>,
+) -> Tree<K> {
+    let (text, damage) = (sources.file(file).text(), &mut Damage::default());
+    let mut errors = SyntaxErrors {
+        sources,
+        diagnostics,
+        damage,
+    };
+    let tokens = &lex(text, file, &mut errors);
+    parse(
+        Tokens {
+            file,
+            text,
+            tokens,
+            replacements: &[],
+        },
+        errors,
+    )
 }

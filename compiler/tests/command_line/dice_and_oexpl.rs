@@ -252,3 +252,21 @@ fn long_flat_programs_are_not_nested() {
         .epsc(&["run", "p.dice"])
         .assert_prints("2999");
 }
+
+#[test]
+fn overloads_and_generations_are_limited() {
+    let overload = |n| format!("public void f(class C{n} c) {{}}\n");
+    let unrelated = (0..1_001).map(|n| format!("class C{n} {{}}\n"));
+    let overloads = format!(
+        "class O {{ {} }}",
+        String::from_iter((0..1_001).map(overload))
+    );
+    let generations = (0..1_001).map(|n| format!("class C{} extends C{n} {{}}\n", n + 1));
+    for (classes, phrase) in [
+        (String::from_iter(unrelated) + &overloads, "share this name"),
+        (String::from_iter(generations) + "class C0 {}", "1000 deep"),
+    ] {
+        let ended = Folder::with("p.dice", classes + &dice_main("")).epsc(&["check", "p.dice"]);
+        ended.assert_fails(1, phrase);
+    }
+}

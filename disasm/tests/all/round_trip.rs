@@ -22,10 +22,11 @@ fn programs_in(folder: &Path, found: &mut Vec<PathBuf>) {
         let path = entry.unwrap().path();
         if path.is_dir() {
             programs_in(&path, found);
-        } else if path
-            .extension()
-            .is_some_and(|ending| ending == "eps" || ending == "epsilon")
-        {
+        } else if path.extension().is_some_and(|ending| {
+            ["eps", "epsilon", "dice", "expl", "evo"]
+                .iter()
+                .any(|known| ending == *known)
+        }) {
             found.push(path);
         }
     }
