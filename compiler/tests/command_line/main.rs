@@ -3,6 +3,7 @@
 mod debugger;
 mod deep_nesting;
 mod dice_and_oexpl;
+mod evo;
 mod files;
 mod formatting;
 mod grading;
