@@ -93,7 +93,7 @@ pub(crate) enum ExprKind<'a> {
         arguments: &'a [Expr<'a>],
     },
     /// A zeroed heap block of one element or `count`, with `each` evaluated into each in turn. If
-    /// that throws, the finished elements are destroyed and the block is freed.
+    /// that throws, the finished elements are destroyed and, unless `managed`, the block is freed.
     New {
         element: TypeId,
         count: Option<&'a Expr<'a>>,

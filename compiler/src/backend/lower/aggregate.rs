@@ -176,12 +176,13 @@ impl<'a> Lowerer<'a, '_> {
         let Some(each) = each else {
             return pointer;
         };
-        let unfinished = self.push_on_throw(Action::Free(pointer));
+        // The collector takes an unfinished managed block.
+        let unfinished = (!managed).then(|| self.push_on_throw(Action::Free(pointer)));
         match count {
             Some(_) => self.make_elements(each, Address::at(pointer, 0), length),
             None => self.make(each, Address::at(pointer, 0), true),
         }
-        self.cancel(&[unfinished]);
+        self.cancel(unfinished.as_slice());
         pointer
     }
 

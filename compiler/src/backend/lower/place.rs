@@ -267,8 +267,14 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    /// Assigns a scalar. If `outermost`, no other operand is waiting and the result is not used.
-    pub(super) fn assign(&mut self, place: &Place<'a>, value: &Expr<'a>, outermost: bool) -> Value {
+    /// Assigns a scalar. If `outermost`, no other operand is waiting. The result holds only if `is_used`.
+    pub(super) fn assign(
+        &mut self,
+        place: &Place<'a>,
+        value: &Expr<'a>,
+        outermost: bool,
+        is_used: bool,
+    ) -> Value {
         let span = self.span;
         if self.register(place).is_none() {
             let path = self.path(place);
@@ -282,7 +288,7 @@ impl<'a> Lowerer<'a, '_> {
         }
         let value = self.scalar(value);
         self.span = span;
-        self.fresh = self.fresh.filter(|_| outermost);
+        self.fresh = self.fresh.filter(|_| !is_used);
         self.write(place, value);
         value
     }

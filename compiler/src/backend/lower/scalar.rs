@@ -84,7 +84,7 @@ impl<'a> Lowerer<'a, '_> {
                 None => Value::ZERO,
             },
             ExprKind::Assign { place, value, .. } if self.types.scalar(place.ty).is_some() => {
-                self.assign(place, value, false)
+                self.assign(place, value, false, true)
             }
             ExprKind::Update {
                 place,
@@ -147,7 +147,7 @@ impl<'a> Lowerer<'a, '_> {
             ExprKind::Assign { place, value, .. } | ExprKind::Initialise { place, value }
                 if self.types.scalar(place.ty).is_some() =>
             {
-                self.assign(place, value, outermost);
+                self.assign(place, value, outermost, false);
             }
             ExprKind::Assign { .. } => self.action(expr),
             ExprKind::Update { place, value, .. } => {
@@ -185,7 +185,7 @@ impl<'a> Lowerer<'a, '_> {
                 self.assign_aggregate(place, value, destroys_old);
             }
             ExprKind::Initialise { place, value } if self.register(place).is_some() => {
-                self.assign(place, value, false);
+                self.assign(place, value, false, false);
             }
             ExprKind::Initialise { place, value } => {
                 let at = self.address(place);
