@@ -14,6 +14,8 @@ use crate::syntax::{Reader, Tokens, Tree};
 struct State {
     /// The first `{` of this function whose `}` is indented less than it, and so may be another's.
     misaligned: Option<Span>,
+    /// Whether the last top-level line was skipped as the rest of a damaged function.
+    in_loose_body: bool,
 }
 
 type Evo<'a> = Reader<'a, Kind, State>;
@@ -22,6 +24,9 @@ pub(super) fn parse<'a>(tokens: Tokens<'a, Kind>, errors: SyntaxErrors<'a>) -> T
     let mut grammar = Evo::new(tokens, errors, State::default());
     let mut has_definitions = false;
     while grammar.start_statement() {
+        if grammar.skips_loose_line() {
+            continue;
+        }
         has_definitions |= !grammar.p.at(Kind::Import);
         grammar.declaration(has_definitions);
         grammar.end_statement();
@@ -135,6 +140,18 @@ impl Evo<'_> {
         let found = self.p.nth(endings) == kind;
         while found && self.p.eat(Kind::Newline) {}
         found
+    }
+
+    /// After an error, an indented line outside any function is most likely the rest of one that
+    /// lost a brace, so it is skipped without a word, and so is the `}` that follows it.
+    fn skips_loose_line(&mut self) -> bool {
+        let closes = self.p.at(Kind::CloseBrace);
+        self.state.in_loose_body = !self.errors.damage.is_empty()
+            && (self.indent(self.p.span()) > 0 || closes && self.state.in_loose_body);
+        if self.state.in_loose_body {
+            self.skip_until(|this| this.p.at(Kind::Newline));
+        }
+        self.state.in_loose_body
     }
 
     fn declaration(&mut self, has_definitions: bool) {

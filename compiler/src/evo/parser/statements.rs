@@ -32,7 +32,7 @@ impl Evo<'_> {
     }
 
     /// How far the line around `span` is indented.
-    fn indent(&self, span: Span) -> usize {
+    pub(super) fn indent(&self, span: Span) -> usize {
         const DEEPEST: usize = 200;
         let line = self
             .errors
