@@ -254,3 +254,13 @@ fn constants_that_wait_for_one_another_have_a_limit() {
     chain(500).assert_prints("500\n");
     chain(20_000).assert_fails(1, "E0011");
 }
+
+#[test]
+fn overloads_of_one_name_have_a_limit() {
+    let overloaded = |count: usize| {
+        let all = (0..count).map(|n| format!("type T{n} = {{}}; f(t: T{n}) {{ }}\n"));
+        Folder::with("p.evo", all.collect::<String>() + "main() { }\n")
+    };
+    check(&overloaded(1000), "p.evo").assert_prints("");
+    assert_one_error(&check(&overloaded(1001), "p.evo"), "p.evo:1001:", "E0011");
+}

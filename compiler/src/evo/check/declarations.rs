@@ -168,6 +168,12 @@ impl<'a> Checker<'a, '_> {
                 .help("rename the function");
             return;
         }
+        if own.functions.get(name.text()).is_some_and(|all| all.len() == limits::OVERLOADS) {
+            let message = format!("more than {} functions share this name", limits::OVERLOADS);
+            self.error(Code::LimitExceeded, name.span(), message)
+                .help("rename some of them");
+            return;
+        }
         let is_sound = !function.parameters.contains(&TypeId::ERROR);
         if let Some(twin) = self.twin(&function).filter(|_| is_sound) {
             return self.duplicate(name, self.function(twin).name.span());
