@@ -93,6 +93,8 @@ impl Analysis {
             let parsed = language.parse(root, text, link_folders, &mut sources, &mut diagnostics);
             parsed.check(&sources, &Bump::new(), &mut diagnostics);
             let mut diagnostics = diagnostics.finish();
+            // A file may be meant for others to import. A missing `main` marks no text.
+            diagnostics.retain(|it| it.code != Code::BadMain || !it.span.range().is_empty());
             parsed.explain(&mut diagnostics);
             return Analysis::of_diagnostics(diagnostics, sources);
         }

@@ -168,7 +168,11 @@ impl<'a> Checker<'a, '_> {
                 .help("rename the function");
             return;
         }
-        if own.functions.get(name.text()).is_some_and(|all| all.len() == limits::OVERLOADS) {
+        if own
+            .functions
+            .get(name.text())
+            .is_some_and(|all| all.len() == limits::OVERLOADS)
+        {
             let message = format!("more than {} functions share this name", limits::OVERLOADS);
             self.error(Code::LimitExceeded, name.span(), message)
                 .help("rename some of them");

@@ -78,6 +78,15 @@ fn diagnostics_follow_each_edit() {
 }
 
 #[test]
+fn a_module_needs_no_main_but_a_wrong_one_is_marked() {
+    let mut client = Editor::start(Folder::with("m.evo", ""), json!({}));
+    client.open("m.evo", "one(): int { return true }\n");
+    assert_eq!(client.diagnostics("m.evo").len(), 1);
+    client.open("p.evo", "main(n: int) { }\n");
+    assert_eq!(client.diagnostics("p.evo")[0]["code"], "E0213");
+}
+
+#[test]
 fn columns_count_in_the_agreed_encoding() {
     // Eight bytes, a quote, two letters, a quote and ` + ` come before the name.
     for (offered, start) in [
