@@ -95,7 +95,7 @@ impl Memory {
             let (through, advice) = match pointer >> 32 {
                 0 if (pointer as u32) < super::FIRST_ADDRESS => (
                     "a NULL pointer",
-                    "a NULL pointer points to nothing; give it an address first, or test for NULL before using it",
+                    "NULL points to nothing; make it point to something first, or test for NULL before using it",
                 ),
                 _ => (
                     "bytes that never were a pointer",
