@@ -65,6 +65,7 @@ impl Fault {
 /// How a program sees one kind of fault.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FaultBinding {
+    /// No two bindings of a module have the same.
     pub fault: Fault,
     /// What reports call it, if not by its default name.
     pub name: Option<String>,

@@ -2,6 +2,26 @@
 //!
 //! A [`Module`] is the contents of one `.epb` file. Its functions hold [`Instruction`]s, whose
 //! opcodes are all defined by the one table behind [`Op`].
+//!
+//! ```
+//! use epsilon_bytecode::{Function, Instruction, Module, Op, Operand};
+//!
+//! let mut main = Function::default();
+//! main.results = 1;
+//! main.code.push(Instruction::new(Op::Return, &[], &[Operand::Int(7)]));
+//! let mut module = Module::default();
+//! module.functions.push(main);
+//!
+//! module.verify()?;
+//! assert_eq!(Module::decode(&module.encode())?, module);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A struct that can be written as a literal is a record of the file, and so never gains a field.
+//! The format grows by new opcodes, kinds and tables, so the types that hold those are
+//! `#[non_exhaustive]`.
+
+#![warn(missing_docs)]
 
 mod debug;
 mod fault;

@@ -6,18 +6,25 @@ use crate::{DebugInfo, FaultBinding, Instruction, Native, Register, Type};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Module {
+    /// The strings, floats and large integers that instructions name.
     pub constants: Vec<Constant>,
+    /// The variables that live as long as the program.
     pub globals: Vec<Global>,
+    /// The types that code allocates or catches, and those of the debug data.
     pub types: Vec<Type>,
+    /// Parents come before their subclasses.
     pub classes: Vec<Class>,
     /// The VM's functions that the program calls. The file holds their names.
     pub imports: Vec<Native>,
+    /// All of the program's code.
     pub functions: Vec<Function>,
     /// The function that runs first. It takes nothing, and gives the exit status or nothing.
     pub entry: u32,
     /// A fault that is not listed has its default name, and only a catch-all takes it.
     pub faults: Vec<FaultBinding>,
+    /// Without one, the object of a fault gets no message.
     pub message: Option<MessageField>,
+    /// `None` in a stripped file.
     pub debug: Option<DebugInfo>,
 }
 
@@ -25,6 +32,7 @@ pub struct Module {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Constant {
+    /// A 64-bit integer.
     Int(i64),
     /// The bits of a double, so that `0.0` and `-0.0` stay apart.
     Float(u64),
@@ -35,6 +43,7 @@ pub enum Constant {
 /// A variable that lives as long as the program. It is aligned to 8 bytes.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Global {
+    /// In bytes.
     pub size: u32,
     /// Its first bytes; the rest are zero.
     pub data: Vec<u8>,
@@ -45,6 +54,7 @@ pub struct Global {
 pub struct Class {
     /// The type that gives its name, layout and destructor. No two classes share one.
     pub ty: u32,
+    /// The class that it extends.
     pub parent: Option<u32>,
     /// Whether its objects start with a 4-byte class id: the index of their class plus 1.
     /// Parents, subclasses and classes named by `call.virtual` must have one. For a class
@@ -59,19 +69,27 @@ pub struct Class {
 /// The VM stores a fault's message there, and prints it for an uncaught exception.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct MessageField {
+    /// An index into the module's classes.
     pub class: u32,
+    /// In bytes from the start of the object.
     pub offset: u32,
 }
 
+/// A function's frame, code and exception handlers.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Function {
+    /// As call stacks show it. Several functions may have the same.
     pub name: String,
     /// The arguments arrive in the first registers.
     pub parameters: u32,
+    /// How many values each `return` gives.
     pub results: u32,
+    /// How many registers it has, those of the parameters included.
     pub registers: u32,
+    /// Its addressable variables.
     pub locals: Vec<Local>,
+    /// A call starts at the first instruction. The last must not fall through.
     pub code: Vec<Instruction>,
     /// Tried in order, so inner ranges come first.
     pub handlers: Vec<Handler>,
@@ -82,7 +100,9 @@ pub struct Function {
 /// Locals whose lives never overlap may share bytes. A frame is aligned to 8 bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Local {
+    /// In bytes from the start of the frame.
     pub offset: u32,
+    /// In bytes.
     pub size: u32,
 }
 
@@ -93,24 +113,33 @@ pub struct Local {
 /// clean-up ends in `resume`, which must itself lie in the ranges of the entries further out.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Handler {
+    /// The first instruction of the range.
     pub start: u32,
+    /// The instruction just past the range.
     pub end: u32,
+    /// What happens to the exception.
     pub action: Action,
     /// The locals that live on at the target. The lives of all others end.
     pub live: Vec<u32>,
 }
 
+/// What a [`Handler`] does with an exception.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Action {
     /// Takes a value of type `ty` or of a subclass (also behind a pointer), or with no type
     /// anything. `register` gets a pointer to the value. Each way out must pass an `endcatch`.
     Catch {
+        /// An index into the module's types.
         ty: Option<u32>,
+        /// `None` if the handler does not need the value.
         register: Option<Register>,
+        /// The instruction at which the handler starts.
         target: u32,
     },
+    /// Runs code while any exception passes.
     Cleanup {
+        /// The instruction at which that code starts.
         target: u32,
     },
     /// The exception ends the program, as an uncaught one does.

@@ -1,12 +1,10 @@
 //! The functions that the VM provides, which a module imports by name.
 //!
-//! In the parameter lists, `s` and `t` are strings, `p` and `q` pointers, `h` tables and `x`, `y`
-//! floats. A `size` is that of the array that a pointer names, or -1 if only its block bounds it.
-//!
 //! The letters of `kinds` are those of [`crate::format`]; `a` takes a pointer and a size.
 
 /// What a call may do, from least to most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[doc(hidden)]
 pub enum Effect {
     /// Its results depend on its arguments alone, and it never throws.
     Pure,
@@ -14,6 +12,7 @@ pub enum Effect {
     Checked,
     /// It may read memory and use tables or the outside world, but changes and frees no block.
     Reads,
+    /// It may also change and free the blocks that pointers reach.
     Writes,
 }
 
@@ -27,7 +26,11 @@ struct Row {
 
 macro_rules! natives {
     ($($native:ident $name:literal ($($parameter:ident)*) $results:literal $effect:ident $summary:literal)*) => {
-        /// A function of the VM.
+        /// A function of the VM. Files refer to it by [`Native::name`], never by number.
+        ///
+        /// Of its [`Native::parameters`], `s` and `t` are strings, `p` and `q` pointers, `h` tables
+        /// and `x`, `y` floats. A `size` is that of the array that a pointer names, or -1 if only
+        /// its block bounds it. `kinds` is a string with one letter for each further value.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         #[non_exhaustive]
         pub enum Native {
@@ -35,6 +38,7 @@ macro_rules! natives {
         }
 
         impl Native {
+            /// Every native function. Their order and number may change.
             pub const ALL: &[Native] = &[$(Native::$native),*];
 
             /// The function that files call `name`.
@@ -167,6 +171,7 @@ natives! {
 }
 
 impl Native {
+    /// What files and listings call it.
     pub fn name(self) -> &'static str {
         self.row().name
     }
@@ -181,10 +186,12 @@ impl Native {
         matches!(self, Native::Printf | Native::Format | Native::Scanf)
     }
 
+    /// How many values it gives: 0 or 1.
     pub fn results(self) -> u32 {
         self.row().results
     }
 
+    #[doc(hidden)]
     pub fn effect(self) -> Effect {
         self.row().effect
     }

@@ -1,8 +1,4 @@
 //! The opcode table, from which the encoder, decoder, verifier, listing and manual all work.
-//!
-//! A register holds 64 untyped bits. An integer of any width is held sign-extended (`char` and
-//! `boolean` zero-extended), and a `float` as the `double` of the same value, so that most
-//! comparisons and bit operations need only one opcode.
 
 /// What may stand at one place in an instruction's operand list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,13 +14,17 @@ pub enum OperandKind {
     Label,
     /// Any number of labels, to the end of the list.
     Labels,
+    /// A function of the module.
     Function,
     /// An entry of the module's imports.
     Import,
+    /// A type of the module.
     Type,
+    /// A class of the module.
     Class,
     /// An addressable local of the same function.
     Local,
+    /// A kind of run-time error.
     Fault,
     /// A size or a vtable slot.
     Number,
@@ -40,8 +40,11 @@ impl OperandKind {
 
 /// How many registers an instruction writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Results {
+    /// It writes none.
     None,
+    /// It writes one, which the effects call `d`.
     One,
     /// As many as the callee gives.
     OfCallee,
@@ -229,11 +232,13 @@ impl Op {
         self.row().effect
     }
 
+    /// How many registers it writes.
     #[inline]
     pub fn results(self) -> Results {
         self.row().results
     }
 
+    /// The kinds of its operands, in order.
     #[inline]
     pub fn operands(self) -> &'static [OperandKind] {
         self.row().operands

@@ -5,7 +5,9 @@
 pub struct Type {
     /// As the source language spells it.
     pub name: String,
+    /// In bytes, from 1 to [`crate::MAX_BYTES`].
     pub size: u32,
+    /// What those bytes mean.
     pub kind: TypeKind,
     /// The function that `delete` calls with a pointer to each element. It gives nothing.
     pub destructor: Option<u32>,
@@ -16,7 +18,9 @@ pub struct Type {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum TypeKind {
+    /// No value. Its size is 1.
     Void,
+    /// A byte that is 0 or 1.
     Boolean,
     /// A byte of text, or with size 4 a Unicode code point.
     Char,
@@ -24,9 +28,11 @@ pub enum TypeKind {
     Integer,
     /// Of size 4 or 8.
     Float,
+    /// The 8-byte handle of an immutable string.
     String,
     /// A 4-byte integer with named values.
     Enum(Vec<(String, i32)>),
+    /// An 8-byte pointer to a value of a type.
     Pointer(u32),
     /// A pointer that the source language shows as the record or object itself.
     Reference(u32),
@@ -34,8 +40,11 @@ pub enum TypeKind {
     Sequence(u32),
     /// A hash table from strings to values of a type.
     Table(u32),
+    /// Elements that lie in a row, with no gaps.
     Array {
+        /// Their type.
         element: u32,
+        /// How many there are.
         length: u32,
     },
     /// A record or a class. A class lists only the fields that it adds to its parent's. A
@@ -43,9 +52,13 @@ pub enum TypeKind {
     Record(Vec<Field>),
 }
 
+/// A member of a record or class.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Field {
+    /// As the source spells it.
     pub name: String,
+    /// An index into the module's types.
     pub ty: u32,
+    /// In bytes from the start of the record.
     pub offset: u32,
 }

@@ -40,7 +40,7 @@ fn opcode(op: Op) -> String {
     let (results, mut notes) = match op.results() {
         Results::None => ("", vec![]),
         Results::One => ("d = ", vec!["d: a register".to_owned()]),
-        Results::OfCallee => (
+        _ => (
             "d... = ",
             vec!["d...: a register for each result".to_owned()],
         ),

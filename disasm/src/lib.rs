@@ -1,4 +1,14 @@
 //! Shows Epsilon bytecode: as a listing, layouts, a flow graph, JSON or assembly source.
+//!
+//! ```no_run
+//! let module = epsilon_bytecode::Module::decode(&std::fs::read("hello.epb")?)?;
+//! let mut options = epdis::Options::default();
+//! options.function = Some("main".to_owned());
+//! epdis::write(&module, &options, &mut std::io::stdout())?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+#![warn(missing_docs)]
 
 mod assembly;
 mod explain;
@@ -30,14 +40,17 @@ pub enum View {
     Layout,
     /// Each function's flow graph, in Graphviz's language.
     Graph,
+    /// The whole module, for other programs to read.
     Json,
     /// Text that assembles to the same bytes.
     Assembly,
 }
 
+/// What [`write()`] shows. Start from [`Options::default`], which is a plain listing.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
+    /// The way to show the module.
     pub view: View,
     /// Limits a listing, a graph or JSON to the functions of this name.
     pub function: Option<String>,
@@ -47,13 +60,23 @@ pub struct Options {
     pub colour: bool,
 }
 
+/// Why [`write()`] did not finish.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
+    /// The module does not pass the verifier.
     #[error("the bytecode is not valid: {0}")]
     Invalid(#[from] VerifyError),
+    /// [`Options::function`] names no function.
     #[error("there is no function `{wanted}`; the functions are {known}")]
-    NoSuchFunction { wanted: String, known: String },
+    #[non_exhaustive]
+    NoSuchFunction {
+        /// The name that was asked for.
+        wanted: String,
+        /// Some of the names that there are, as text for a person.
+        known: String,
+    },
+    /// The writer failed.
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
 }

@@ -23,6 +23,8 @@
 //! # Ok::<(), epvm::LoadError>(())
 //! ```
 
+#![warn(missing_docs)]
+
 #[doc(hidden)]
 pub mod cli;
 mod host;

@@ -19,13 +19,16 @@ pub struct Program {
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum LoadError {
+    /// The bytes are not a module.
     #[error(transparent)]
     Decode(#[from] DecodeError),
+    /// The module breaks a rule of the format.
     #[error(transparent)]
     Verify(#[from] VerifyError),
 }
 
-/// What a run is given, and what it is held to.
+/// What a run is given, and what it is held to. Start from [`Options::default`], which allows
+/// files and limits only memory.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
@@ -35,6 +38,7 @@ pub struct Options {
     pub max_steps: Option<u64>,
     /// Count steps even if they are not limited. Counting costs a little time.
     pub count_steps: bool,
+    /// The real time after which the run is stopped.
     pub timeout: Option<Duration>,
     /// Bytes of all that the program makes the VM hold: variables, heap, stack and their records.
     pub max_memory: u64,
@@ -45,6 +49,7 @@ pub struct Options {
     /// List the heap blocks that no global reaches once the program has returned.
     pub find_leaks: bool,
     /// Run the collector before every allocation. Very slow; for testing.
+    #[doc(hidden)]
     pub collect_always: bool,
 }
 
@@ -77,6 +82,7 @@ impl Program {
         Ok(Self { module })
     }
 
+    /// The module, which can no longer be changed.
     pub fn module(&self) -> &Module {
         &self.module
     }

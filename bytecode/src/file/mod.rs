@@ -31,8 +31,10 @@ const DEBUG_TAG: u8 = 0x80;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum DecodeError {
+    /// The bytes do not start with [`MAGIC`].
     #[error("not an Epsilon bytecode file")]
     NotBytecode,
+    /// The file has this version, which is above [`FORMAT_VERSION`].
     #[error(
         "the file has format version {0}, and this tool reads up to version {FORMAT_VERSION}; \
          update the tool or compile the program again"
@@ -41,14 +43,19 @@ pub enum DecodeError {
     /// An intact file uses a section, opcode or native function that this version lacks.
     #[error("the file needs {0}, which this version does not know")]
     Unsupported(String),
+    /// The checksum does not match.
     #[error("the file is damaged or cut short: its checksum does not match")]
     Damaged,
     /// The checksum matches, so the mistake is that of the program that wrote the file.
     #[error("the file is malformed at byte {offset}: {problem}")]
+    #[non_exhaustive]
     Malformed {
+        /// How far into the file the reader had come.
         offset: usize,
+        /// The rule that is broken, in words.
         problem: &'static str,
     },
+    /// The module passes the memory limit, or the host refuses the memory.
     #[error("the file is too large to load in the memory that is allowed")]
     TooLarge,
 }
@@ -115,6 +122,7 @@ fn read_section(module: &mut Module, tag: u8, input: &mut Reader) -> Result<(), 
 
 /// The bytes of a file for [`Module::decode_within`]. The file may be endless, so this stops once
 /// it has shown that it is not bytecode, or that it is longer than `limit`.
+#[doc(hidden)]
 pub fn read_file(mut file: File, limit: u32) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     (&mut file)

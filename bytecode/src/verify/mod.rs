@@ -32,17 +32,39 @@ pub const MAX_REGISTERS: u32 = 1 << 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Place {
+    /// An entry of [`Module::imports`].
     Import(u32),
+    /// An entry of [`Module::globals`].
     Global(u32),
+    /// An entry of [`Module::types`].
     Type(u32),
+    /// An entry of [`Module::classes`].
     Class(u32),
+    /// An entry of [`Module::faults`].
     Fault(u32),
+    /// [`Module::message`].
     Message,
+    /// [`Module::entry`].
     Entry,
+    /// A function as a whole.
     Function(u32),
-    Instruction { function: u32, index: u32 },
-    Handler { function: u32, index: u32 },
+    /// One instruction.
+    Instruction {
+        /// An index into the module's functions.
+        function: u32,
+        /// An index into that function's code.
+        index: u32,
+    },
+    /// One exception handler.
+    Handler {
+        /// An index into the module's functions.
+        function: u32,
+        /// An index into that function's handlers.
+        index: u32,
+    },
+    /// The debug data as a whole, or that of the globals.
     Debug,
+    /// The debug data of a function.
     FunctionDebug(u32),
 }
 
@@ -56,6 +78,7 @@ pub struct VerifyError {
 }
 
 impl VerifyError {
+    /// Where the rule is broken.
     pub fn place(&self) -> Place {
         self.place
     }

@@ -173,7 +173,7 @@ fn instructions() -> impl Strategy<Value = Instruction> {
         let results = match op.results() {
             Results::None => 0..1,
             Results::One => 1..2,
-            Results::OfCallee => 0..4,
+            _ => 0..4,
         };
         let list =
             |&kind: &OperandKind| vec(operands(kind), if kind.is_list() { 0..6 } else { 1..2 });

@@ -28,7 +28,7 @@ fn the_opcodes_are_current() {
         let results = match op.results() {
             Results::None => "",
             Results::One => "d = ",
-            Results::OfCallee => "d… = ",
+            _ => "d… = ",
         };
         let kinds: Vec<_> = op
             .operands()

@@ -15,10 +15,15 @@ pub struct FileHandle(pub u64);
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct FileMode {
+    /// It may be read.
     pub read: bool,
+    /// It may be written.
     pub write: bool,
+    /// It is made if it does not exist.
     pub create: bool,
+    /// It is emptied.
     pub truncate: bool,
+    /// Each write goes to its end.
     pub append: bool,
 }
 
@@ -29,6 +34,7 @@ pub trait Host {
     /// Waits for some input, and gives how many bytes it read: 0 at the end.
     fn read_input(&mut self, buffer: &mut [u8]) -> io::Result<usize>;
 
+    /// Writes all of the bytes. A failure ends the run.
     fn write_output(&mut self, bytes: &[u8]) -> io::Result<()>;
 
     /// Whether someone watches the output, so that each line should reach them at once.
@@ -40,22 +46,27 @@ pub trait Host {
     /// [`io::ErrorKind::TimedOut`].
     fn set_deadline(&mut self, _deadline: Option<Instant>) {}
 
+    /// Opens a file by the path that the program gave. The VM closes it by the end of the run.
     fn open_file(&mut self, _path: &str, _mode: FileMode) -> io::Result<FileHandle> {
         Err(no_files())
     }
 
+    /// Gives how many bytes it read: 0 at the end.
     fn read_file(&mut self, _file: FileHandle, _buffer: &mut [u8]) -> io::Result<usize> {
         Err(no_files())
     }
 
+    /// Writes all of the bytes.
     fn write_file(&mut self, _file: FileHandle, _bytes: &[u8]) -> io::Result<()> {
         Err(no_files())
     }
 
+    /// Gives the new position, from the start of the file.
     fn seek_file(&mut self, _file: FileHandle, _to: SeekFrom) -> io::Result<u64> {
         Err(no_files())
     }
 
+    /// The VM does not use the handle again.
     fn close_file(&mut self, _file: FileHandle) {}
 
     /// The seconds since the program started.
@@ -86,6 +97,7 @@ pub struct CapturingHost {
 }
 
 impl CapturingHost {
+    /// `input` is all that the program can read from its standard input.
     pub fn new(input: impl Into<Vec<u8>>) -> Self {
         Self {
             input: io::Cursor::new(input.into()),

@@ -33,6 +33,7 @@ impl Default for SystemHost {
 }
 
 impl SystemHost {
+    /// Its clock starts now.
     pub fn new() -> Self {
         Self {
             folder: PathBuf::new(),

@@ -21,6 +21,7 @@ pub(crate) use sources::Sources;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Outcome {
+    /// Why the run ended.
     pub ending: Ending,
     /// The program's own status, or else that which `epvm` has for the ending.
     pub status: i32,
@@ -34,14 +35,19 @@ pub struct Outcome {
     pub leaks: Option<Vec<Leak>>,
 }
 
+/// Why a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Ending {
     /// The program returned or called `exit`.
     Finished,
+    /// An exception found no handler, or the program did not fit its memory limit at the start.
     UncaughtException,
+    /// [`Options::max_steps`] was reached.
     StepLimit,
+    /// [`Options::timeout`] was reached.
     TimeLimit,
+    /// [`Options::max_output`] was reached.
     OutputLimit,
     /// The reader of the output went away.
     OutputClosed,
@@ -55,6 +61,7 @@ pub enum Ending {
 pub struct Report {
     /// The type of an uncaught exception.
     pub exception: Option<String>,
+    /// For people: its wording may change.
     pub message: String,
     /// `None` if the program has no debug data.
     pub place: Option<Place>,
@@ -70,9 +77,11 @@ pub struct Report {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct Place {
+    /// The file's name, as the debug data has it.
     pub file: String,
-    /// Both count from 1. Columns count characters.
+    /// Counts from 1.
     pub line: u32,
+    /// Counts characters, from 1.
     pub column: u32,
     line_text: String,
     marked: (usize, usize),
@@ -82,25 +91,41 @@ pub struct Place {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum StackEntry {
+    /// A call in progress.
     #[non_exhaustive]
     Call {
+        /// The function's name.
         function: String,
+        /// Where it stands. `None` if the program has no debug data.
         place: Option<Place>,
     },
     /// The `calls` entries before this one come `times` more times.
     #[non_exhaustive]
-    Repeat { calls: usize, times: usize },
+    Repeat {
+        /// The length of the cycle.
+        calls: usize,
+        /// How often it comes again.
+        times: usize,
+    },
+    /// The middle of a very deep stack.
     #[non_exhaustive]
-    Omitted { calls: usize },
+    Omitted {
+        /// How many calls are left out.
+        calls: usize,
+    },
 }
 
 /// The blocks from one line of the program that were never freed.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Leak {
+    /// The function that made them.
     pub function: String,
+    /// `None` if the program has no debug data.
     pub place: Option<Place>,
+    /// How many there are.
     pub blocks: u64,
+    /// Their sizes together.
     pub bytes: u64,
 }
 
