@@ -5,7 +5,7 @@ use std::process::Command;
 
 use epsilon_bytecode::{Action, Function, Handler, Instruction, Module, Op};
 
-use crate::{EPVM, Run, Submission};
+use crate::{EPVM, Run, Submission, compile};
 
 fn squeezed(program: &Submission, options: &str) -> Run {
     let mut shell = Command::new("sh");
@@ -31,6 +31,22 @@ fn each_kind_of_allocation_can_be_caught() {
             squeezed(&program, options).printed("refused");
         }
     }
+}
+
+/// With a time limit, the host copies what it is given for another thread.
+#[test]
+fn a_large_read_or_write_needs_no_second_buffer() {
+    let source = r#"class Test {
+        public void main(char[][] args) {
+            char[] buffer = new char[130000000];
+            int fd = open("notes", 2 + 64);
+            print(write(fd, buffer, 5000000), " ", lseek(fd, 0, 0), " ");
+            print(read(fd, buffer, 130000000), " ");
+            print(write(open("/dev/null", 1), buffer, 130000000));
+        }
+    }"#;
+    let program = Submission::from_bytes(&compile("p.dice", source, &epsc::Options::default()));
+    squeezed(&program, "--timeout 1000").printed("5000000 0 5000000 130000000");
 }
 
 /// Freeing every other block makes the allocator keep the most records.

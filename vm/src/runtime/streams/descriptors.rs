@@ -11,6 +11,10 @@ use crate::runtime::{Meter, Runtime};
 use crate::trap::{Stop, Trap, Trapped, counted};
 use crate::{FileHandle, FileMode};
 
+/// The most bytes in one call of the host, which may copy them outside the program's memory limit.
+/// It is more than a pipe holds, so that a read from one still ends with what has arrived.
+const LARGEST_TRANSFER: usize = 2 << 20;
+
 const STANDARD: [Target; 3] = [Target::Input, Target::Output, Target::Output];
 
 #[derive(Clone, Copy)]
@@ -139,7 +143,7 @@ impl Streams<'_> {
         let count = match self.target(descriptor) {
             Some(Target::Input) => Some(self.read_waiting_input(buffer, meter)?),
             Some(Target::File(file, mode)) if mode.read => {
-                attempt(self.host.read_file(file, buffer))?
+                self.read_in_parts(file, buffer, meter)?
             }
             _ => None,
         };
@@ -163,13 +167,48 @@ impl Streams<'_> {
         Ok(filled)
     }
 
+    fn read_in_parts(
+        &mut self,
+        file: FileHandle,
+        buffer: &mut [u8],
+        meter: &Meter,
+    ) -> Trapped<Option<usize>> {
+        let mut filled = 0;
+        for part in buffer.chunks_mut(LARGEST_TRANSFER) {
+            meter.check_clock()?;
+            let Some(count) = attempt(self.host.read_file(file, part))? else {
+                return Ok((filled > 0).then_some(filled));
+            };
+            filled += count;
+            if count < part.len() {
+                break;
+            }
+        }
+        Ok(Some(filled))
+    }
+
+    fn write_in_parts(
+        &mut self,
+        file: FileHandle,
+        bytes: &[u8],
+        meter: &Meter,
+    ) -> Trapped<Option<()>> {
+        for part in bytes.chunks(LARGEST_TRANSFER) {
+            meter.check_clock()?;
+            if attempt(self.host.write_file(file, part))?.is_none() {
+                return Ok(None);
+            }
+        }
+        Ok(Some(()))
+    }
+
     fn write_descriptor(&mut self, descriptor: u64, bytes: &[u8], meter: &mut Meter) -> Answer {
         let written = match self.target(descriptor) {
             Some(Target::Output) => Some(self.write(bytes, meter)?),
             Some(Target::File(file, mode)) if mode.write => {
                 meter.spend_on_bytes(bytes.len());
                 let (allowed, verdict) = self.ration(bytes);
-                let written = attempt(self.host.write_file(file, allowed))?;
+                let written = self.write_in_parts(file, allowed, meter)?;
                 verdict?;
                 written
             }
