@@ -179,6 +179,27 @@ fn prints_every_kind_of_value() {
 }
 
 #[test]
+fn an_address_counts_in_elements_as_a_pointer_does() {
+    debug(
+        VALUES,
+        &[
+            ("b 32", ""),
+            ("c", ""),
+            ("p #(@a[0] + 1)", "= 6\n"),
+            ("p #(2 + @a[1] - 3)", "= 5\n"),
+            ("p (@a[2])[-1]", "= 6\n"),
+            ("p @a[3] + 1 - @a[1]", "= 3\n"),
+            ("p p + 1 - @first", "= 1\n"),
+            ("p 1 + p == @first + 1", "= true\n"),
+            ("p #(@a[3] + 1)", "error: this lies outside"),
+            ("p @a[0] - 1", "error: this lies outside"),
+            ("p p + @last", "error: pointers cannot be added"),
+            ("p 'k' == bird->name[0]", "= true\n"),
+        ],
+    );
+}
+
+#[test]
 fn mistaken_commands_are_explained() {
     let deep = format!("p {}1", "(".repeat(100_000));
     debug(

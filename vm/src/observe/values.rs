@@ -8,6 +8,8 @@ use super::stepper::{Call, Stepper};
 use crate::memory::{Access, Memory, Tag};
 use crate::trap::Trap;
 
+pub(super) const OUTSIDE: &str = "this lies outside the variable or block that it came from";
+
 /// A value of one of the module's types.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Datum {
@@ -19,8 +21,8 @@ pub(super) struct Datum {
 pub(super) enum Storage {
     /// As a register holds it.
     Word(u64),
-    /// In a live block, which reaches to `end`.
-    Memory { address: u32, end: u32 },
+    /// In the live block `start..end`.
+    Memory { address: u32, start: u32, end: u32 },
 }
 
 /// A value, or why it cannot be had.
@@ -88,6 +90,7 @@ impl<'a> Stepper<'a> {
                 let local = self.machine.local(call.frame, local);
                 Storage::Memory {
                     address: local.start,
+                    start: local.start,
                     end: local.start + local.size,
                 }
             }
@@ -116,27 +119,61 @@ impl<'a> Stepper<'a> {
             .check(pointer, offset, size.into(), Access::Read)
             .map_err(explain)?;
         let bounds = memory.blocks.bounds(Tag::of(pointer));
-        let end = bounds.map_or(address, |bounds| bounds.read_end);
+        let (start, end) =
+            bounds.map_or((address, address), |bounds| (bounds.start, bounds.read_end));
         Ok(Datum {
             ty,
-            storage: Storage::Memory { address, end },
+            storage: Storage::Memory {
+                address,
+                start,
+                end,
+            },
         })
     }
 
     /// The value of type `ty` that lies `offset` bytes into another.
     pub fn part(&self, whole: Datum, offset: u64, ty: u32) -> Found {
         match whole.storage {
-            Storage::Memory { address, end }
-                if u64::from(address) + offset + u64::from(self.ty(ty).size) <= end.into() =>
-            {
+            Storage::Memory {
+                address,
+                start,
+                end,
+            } if u64::from(address) + offset + u64::from(self.ty(ty).size) <= end.into() => {
                 let address = address + offset as u32;
                 Ok(Datum {
                     ty,
-                    storage: Storage::Memory { address, end },
+                    storage: Storage::Memory {
+                        address,
+                        start,
+                        end,
+                    },
                 })
             }
             _ => Err("not in memory".to_owned()),
         }
+    }
+
+    /// The place `count` values of the same type further on. It may be just past the block's end.
+    pub fn neighbour(&self, datum: Datum, count: i128) -> Found {
+        let Storage::Memory {
+            address,
+            start,
+            end,
+        } = datum.storage
+        else {
+            return Err("not in memory".to_owned());
+        };
+        let moved = i128::from(address) + count * i128::from(self.ty(datum.ty).size);
+        let address = u32::try_from(moved)
+            .ok()
+            .filter(|address| (start..=end).contains(address));
+        let address = address.ok_or(OUTSIDE)?;
+        let storage = Storage::Memory {
+            address,
+            start,
+            end,
+        };
+        Ok(Datum { storage, ..datum })
     }
 
     pub fn bytes(&self, datum: Datum) -> Option<&[u8]> {

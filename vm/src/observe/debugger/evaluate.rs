@@ -1,15 +1,12 @@
 //! Works out an expression in one call of a paused program.
 
-use std::cmp::Ordering;
-
 use epsilon_bytecode::TypeKind;
 
 use super::expression::Expression;
-use crate::memory::moved;
 use crate::observe::lines::plain;
 use crate::observe::shape::{Aim, Extent, address_text};
 use crate::observe::stepper::{Call, Stepper};
-use crate::observe::values::{Datum, Found, Storage, explain};
+use crate::observe::values::{Datum, Found, OUTSIDE, Storage, explain};
 
 pub(super) enum Value {
     Datum(Datum),
@@ -178,7 +175,10 @@ impl<'a> Scope<'_, 'a> {
 
     pub fn target(self, value: &Value) -> Found {
         match (value, self.pointer(value)) {
-            (&Value::AddressOf(datum), _) => Ok(datum),
+            (&Value::AddressOf(datum), _) => {
+                let whole = self.stepper.part(datum, 0, datum.ty);
+                whole.map_err(|_| OUTSIDE.to_owned())
+            }
             (_, Some((pointer, ty))) => self.stepper.at_pointer(pointer, 0, ty),
             _ => Err(format!("{} is no pointer", self.show(value, Extent::BRIEF))),
         }
@@ -232,6 +232,10 @@ impl<'a> Scope<'_, 'a> {
     fn element(self, whole: Value, index: Value) -> Found<Value> {
         let (stepper, memory) = (self.stepper, self.stepper.memory());
         let mismatch = || format!("{} has no such element", self.show(&whole, Extent::BRIEF));
+        if let (&Value::AddressOf(first), &Value::Int(index)) = (&whole, &index) {
+            let place = Value::AddressOf(stepper.neighbour(first, index.into())?);
+            return self.target(&place).map(Value::Datum);
+        }
         let Value::Datum(datum) = whole else {
             return Err(mismatch());
         };
@@ -290,87 +294,4 @@ impl<'a> Scope<'_, 'a> {
             simple => simple,
         })
     }
-
-    /// A string literal, or a sequence of characters, which is a language's string.
-    fn text(self, value: &Value) -> Option<Vec<u8>> {
-        match *value {
-            Value::Text(ref text) => Some(text.clone()),
-            Value::Datum(datum) => match self.stepper.ty(datum.ty).kind {
-                TypeKind::Sequence(element) => {
-                    let sequence = self.stepper.word(datum).ok()?;
-                    self.stepper.characters(sequence, element, usize::MAX)
-                }
-                _ => None,
-            },
-            _ => None,
-        }
-    }
-
-    fn binary(self, operator: &str, left: Value, right: Value) -> Found<Value> {
-        let pointers = (self.pointer(&left), self.pointer(&right));
-        if let (Value::Text(_), _) | (_, Value::Text(_)) = (&left, &right)
-            && let Some((a, b)) = self.text(&left).zip(self.text(&right))
-        {
-            return compared(operator, Some(a.cmp(&b)));
-        }
-        let right = self.simplified(right)?;
-        if let ("+" | "-", Value::Datum(datum), Some((pointer, ty)), &Value::Int(count)) =
-            (operator, &left, pointers.0, &right)
-        {
-            let size = i128::from(self.stepper.ty(ty).size.max(1));
-            if pointers.1.is_some() {
-                let distance = (i128::from(pointer as u32) - i128::from(count)) / size;
-                return (operator == "-")
-                    .then_some(Value::Int(distance as i64))
-                    .ok_or_else(|| "pointers cannot be added".to_owned());
-            }
-            let bytes = i128::from(count) * if operator == "+" { size } else { -size };
-            let storage = Storage::Word(moved(pointer, bytes));
-            return Ok(Value::Datum(Datum { storage, ..*datum }));
-        }
-        match (self.simplified(left)?, right) {
-            (Value::Int(a), Value::Int(b)) => integers(operator, a, b),
-            (Value::Int(a), Value::Float(b)) => floats(operator, a as f64, b),
-            (Value::Float(a), Value::Int(b)) => floats(operator, a, b as f64),
-            (Value::Float(a), Value::Float(b)) => floats(operator, a, b),
-            (Value::Text(a), Value::Text(b)) => compared(operator, Some(a.cmp(&b))),
-            // An element of a string, and a character.
-            (Value::Text(a), Value::Int(b)) if a.len() == 1 => integers(operator, a[0].into(), b),
-            _ => compared("", None),
-        }
-    }
-}
-
-fn integers(operator: &str, a: i64, b: i64) -> Found<Value> {
-    Ok(Value::Int(match operator {
-        "/" | "%" if b == 0 => return Err(format!("{a} {operator} 0 has no value")),
-        "+" => a.wrapping_add(b),
-        "-" => a.wrapping_sub(b),
-        "*" => a.wrapping_mul(b),
-        "/" => a.wrapping_div(b),
-        "%" => a.wrapping_rem(b),
-        _ => return compared(operator, Some(a.cmp(&b))),
-    }))
-}
-
-fn floats(operator: &str, a: f64, b: f64) -> Found<Value> {
-    Ok(Value::Float(match operator {
-        "+" => a + b,
-        "-" => a - b,
-        "*" => a * b,
-        "/" => a / b,
-        _ => return compared(operator, a.partial_cmp(&b)),
-    }))
-}
-
-fn compared(operator: &str, order: Option<Ordering>) -> Found<Value> {
-    Ok(Value::Boolean(match operator {
-        "==" => order.is_some_and(Ordering::is_eq),
-        "!=" => order.is_none_or(Ordering::is_ne),
-        "<" => order.is_some_and(Ordering::is_lt),
-        "<=" => order.is_some_and(Ordering::is_le),
-        ">" => order.is_some_and(Ordering::is_gt),
-        ">=" => order.is_some_and(Ordering::is_ge),
-        _ => return Err("the operator does not fit these values".to_owned()),
-    }))
 }

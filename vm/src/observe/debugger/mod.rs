@@ -6,6 +6,7 @@
 mod command;
 mod evaluate;
 mod expression;
+mod operators;
 mod points;
 mod session;
 mod views;

@@ -226,7 +226,7 @@ fn extent(scope: Scope<'_, '_>, value: Value) -> Found<(u32, u32, u32)> {
     let pointer = match (scope.pointer(&value), value) {
         (Some((pointer, _)), Value::Datum(_)) => pointer,
         (_, Value::Datum(datum) | Value::AddressOf(datum)) => {
-            let Storage::Memory { address, end } = datum.storage else {
+            let Storage::Memory { address, end, .. } = datum.storage else {
                 return Err("this is in a register, not in memory".to_owned());
             };
             return Ok((address, stepper.ty(datum.ty).size, end - address));
