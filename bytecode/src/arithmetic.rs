@@ -97,6 +97,28 @@ pub fn holds(op: Op, a: u64, b: u64) -> Option<bool> {
     })
 }
 
+/// Whether the opcode's result is always a float.
+pub const fn gives_float(op: Op) -> bool {
+    use Op::*;
+    matches!(
+        op,
+        AddF32
+            | SubF32
+            | MulF32
+            | DivF32
+            | AddF64
+            | SubF64
+            | MulF64
+            | DivF64
+            | NegF64
+            | RoundF32
+            | FloatF32
+            | FloatF64
+            | LoadF32
+            | LoadF64
+    )
+}
+
 /// The result of `distance` for elements of `size` bytes.
 #[inline(always)]
 pub fn distance(a: u64, b: u64, size: std::num::NonZeroU32) -> u64 {

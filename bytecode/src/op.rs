@@ -258,7 +258,7 @@ impl Op {
 
     /// How many bytes a load or store moves.
     #[inline]
-    pub fn access_width(self) -> Option<u32> {
+    pub const fn access_width(self) -> Option<u32> {
         match self {
             Op::LoadU8 | Op::StoreU8 => Some(1),
             Op::LoadI32 | Op::LoadF32 | Op::StoreI32 | Op::StoreF32 => Some(4),

@@ -22,7 +22,7 @@ mod program;
 
 use std::io::{self, Write};
 
-use epsilon_bytecode::notation::{Notation, printable};
+use epsilon_bytecode::notation::{Notation, function_spellings, printable};
 use epsilon_bytecode::{Module, Place, VerifyError};
 
 pub use explain::explain;
@@ -130,10 +130,8 @@ fn select(program: &Program, wanted: &str) -> Result<Vec<u32>, Error> {
     const NAMES_SHOWN: usize = 40;
     let all = 0..program.module.functions.len() as u32;
     let matching = all.clone().filter(|&index| {
-        let full = program.function(index).name.as_str();
-        let qualified = full.split('(').next().unwrap_or(full);
-        let plain = qualified.rsplit(['.', ':']).next().unwrap_or(qualified);
-        [full, qualified, plain, program.notation.function(index)].contains(&wanted)
+        function_spellings(&program.function(index).name).contains(&wanted)
+            || program.notation.function(index) == wanted
     });
     let found: Vec<_> = matching.collect();
     if found.is_empty() {

@@ -136,13 +136,8 @@ fn load(path: &Path) -> Result<Module, Failure> {
     let bytes = File::open(path).and_then(|file| read_file(file, MAX_BYTES));
     let bytes = bytes.map_err(|error| (UNREADABLE, format!("cannot read {shown}: {error}")))?;
     Module::decode(&bytes).map_err(|error| {
-        let is_source = path.extension().is_some_and(|ending| {
-            ["eps", "epsilon", "epa", "dice", "expl", "evo"]
-                .iter()
-                .any(|known| ending.eq_ignore_ascii_case(known))
-        });
         let mut message = format!("{shown}: {error}");
-        if is_source && error == DecodeError::NotBytecode {
+        if epsilon_usage::is_source(path) && error == DecodeError::NotBytecode {
             let compiled = path.with_extension("epb");
             message += &format!("; run `epsc {shown}`, then `epdis {}`", compiled.display());
         }

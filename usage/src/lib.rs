@@ -1,8 +1,9 @@
-//! Gives `epsc`, `epvm` and `epdis` their `--completions` and `--man`. It has no other use, and so
-//! no documented interface.
+//! What the command lines of `epsc`, `epvm` and `epdis` share. It has no other use, and so no
+//! documented interface.
 #![doc(hidden)]
 
 use std::io::{self, ErrorKind, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Command;
@@ -45,6 +46,14 @@ impl Usage {
             },
         )
     }
+}
+
+/// Whether the file's ending is one that `epsc` compiles. The other tools then point to it.
+pub fn is_source(path: &Path) -> bool {
+    let ending = path.extension().unwrap_or_default();
+    ["eps", "epsilon", "epa", "dice", "expl", "evo"]
+        .iter()
+        .any(|known| ending.eq_ignore_ascii_case(known))
 }
 
 /// One page for the tool and all its subcommands.

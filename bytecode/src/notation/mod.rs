@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::fmt;
 
 use crate::{Address, Base, Constant, Location, Module, Named, Operand, Register, Variable};
-pub use spelling::{bare_name_length, literal, name, printable, quoted};
+pub use spelling::{bare_name_length, function_spellings, literal, name, printable, quoted};
 
 /// The bits of the NaN that is written `nan`.
 pub const PLAIN_NAN: u64 = 0x7ff8 << 48;

@@ -71,6 +71,13 @@ pub fn name(name: &str) -> String {
     }
 }
 
+/// The ways to ask for a function: in full, without its parameter list, and without its class too.
+pub fn function_spellings(full: &str) -> [&str; 3] {
+    let qualified = full.split('(').next().unwrap_or(full);
+    let plain = qualified.rsplit(['.', ':']).next().unwrap_or(qualified);
+    [full, qualified, plain]
+}
+
 /// A constant as a literal that keeps every bit.
 pub fn literal(constant: &Constant) -> String {
     match *constant {

@@ -14,7 +14,7 @@ use anstream::{AutoStream, ColorChoice};
 use clap::{CommandFactory, Parser};
 use epsilon_bytecode::{MAGIC, MAX_BYTES, Module};
 
-use crate::runtime::describe;
+use crate::host::describe;
 use crate::{LoadError, Outcome, Program, SystemHost};
 pub use arguments::RunArgs;
 
@@ -105,16 +105,9 @@ fn load(path: &Path, max_memory: Option<u64>) -> Result<Program, (&'static str, 
             format!("cannot read {shown}: {}", describe(&error)),
         )
     })?;
-    let ending = path
-        .extension()
-        .map(|ending| ending.to_string_lossy().to_lowercase());
-    let is_source = matches!(
-        ending.as_deref(),
-        Some("eps" | "epsilon" | "epa" | "dice" | "expl" | "evo")
-    );
     let module = Module::decode_within(&bytes, limit).map_err(LoadError::from);
     module.and_then(Program::from_module).map_err(|error| {
-        let message = if is_source && !bytes.starts_with(&MAGIC) {
+        let message = if epsilon_usage::is_source(path) && !bytes.starts_with(&MAGIC) {
             format!("{shown} is source text, and epvm runs only bytecode\nhelp: run it with `epsc run {shown}`")
         } else {
             format!("{shown}: {error}")

@@ -7,9 +7,9 @@ use std::process::ExitCode;
 use std::time::Instant;
 
 use super::{RunArgs, UNREADABLE_FILE, UNWRITABLE_FILE, complain, report_unstarted};
+use crate::host::describe;
 use crate::observe::debugger::{self, Input};
 use crate::observe::{run_logged, visualizer};
-use crate::runtime::describe;
 use crate::{Host, Options, Outcome, Program, SystemHost};
 
 /// The standard error, on which a full pipe cannot hold a run past its time limit.

@@ -3,6 +3,7 @@
 //! A form is an operation specialised by where its operands are. Each has one handler.
 
 use epsilon_bytecode::Op;
+use epsilon_bytecode::arithmetic::gives_float;
 
 /// What a cell does. The letters name the fields of [`super::code::Cell`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -215,27 +216,6 @@ impl Form {
             | (self.place as u32) << 6
             | sources
     }
-}
-
-const fn gives_float(op: Op) -> bool {
-    use Op::*;
-    matches!(
-        op,
-        AddF32
-            | SubF32
-            | MulF32
-            | DivF32
-            | AddF64
-            | SubF64
-            | MulF64
-            | DivF64
-            | NegF64
-            | RoundF32
-            | FloatF32
-            | FloatF64
-            | LoadF32
-            | LoadF64
-    )
 }
 
 pub(super) const fn takes_floats(op: Op) -> bool {

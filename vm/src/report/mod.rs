@@ -12,8 +12,8 @@ use std::io::ErrorKind;
 use epsilon_bytecode::Fault;
 
 use crate::Options;
+use crate::host::describe;
 use crate::interpreter::{End, Machine};
-use crate::runtime::describe;
 use crate::trap::{Stop, Trap, counted};
 pub(crate) use sources::Sources;
 

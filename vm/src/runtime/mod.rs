@@ -8,6 +8,7 @@ mod meter;
 mod reading;
 mod streams;
 mod strings;
+mod tables;
 mod unicode;
 
 use epsilon_bytecode::{Effect, Fault, Function, Instruction, Module, Native, arithmetic};
@@ -16,7 +17,6 @@ use crate::memory::{Kind, Memory, State};
 use crate::trap::{Trap, Trapped};
 use crate::{Host, Options};
 pub(crate) use meter::Meter;
-pub(crate) use streams::describe;
 use streams::{Input, Streams};
 
 pub(crate) struct Runtime<'a> {
@@ -200,25 +200,8 @@ impl<'a> Runtime<'a> {
             }
             TableLength => Ok(self.memory.table_length(a)? as u64),
             TableNewest => self.memory.table_newest(a),
-            TableNext => {
-                self.charge_for_gap(a, b)?;
-                let next = self.memory.table_entries(a, b)?.next();
-                Ok(next
-                    .map(|(serial, ..)| serial)
-                    .filter(|&serial| serial <= argument(2))
-                    .unwrap_or(0))
-            }
-            TableKey => {
-                self.charge_for_gap(a, b.wrapping_sub(1))?;
-                match self.memory.table_entries(a, b.wrapping_sub(1))?.next() {
-                    Some((serial, key, _)) if serial == b => Ok(key),
-                    _ => Err(Trap::fault(
-                        Fault::KeyNotFound,
-                        format!("no key has the serial number {b}"),
-                    )),
-                }
-            }
-
+            TableNext => self.next_serial(a, b, argument(2)),
+            TableKey => self.key_with_serial(a, b),
             Rand => Ok(self.random.next().into()),
             Srand => {
                 self.random = c_library::Random::new(a as u32);
@@ -229,35 +212,6 @@ impl<'a> Runtime<'a> {
             _ => match arithmetic::math(native, f64::from_bits(a), f64::from_bits(b)) {
                 Some(value) => Ok(value.to_bits()),
                 None => self.c_function(native, [a, b, argument(2), argument(3)]),
-            },
-        }
-    }
-
-    fn charge_for_gap(&mut self, table: u64, after: u64) -> Trapped<()> {
-        if self.meter.is_counting() {
-            self.meter
-                .spend_on_bytes(8 * self.memory.table_gap(table, after)?);
-        }
-        Ok(())
-    }
-
-    #[inline]
-    fn use_key(&mut self, native: Native, table: u64, key: u64, value: u64) -> Trapped<u64> {
-        self.meter.spend_on_bytes(key as u32 as usize);
-        match native {
-            Native::TableSet => self.memory.table_set(table, key, value).map(|()| 0),
-            Native::TableRemove => self.memory.table_remove(table, key).map(|()| 0),
-            Native::TableContains => Ok(self.memory.table_get(table, key)?.is_some().into()),
-            Native::TableGetOrZero => Ok(self.memory.table_get(table, key)?.unwrap_or(0)),
-            _ => match self.memory.table_get(table, key)? {
-                Some(value) => Ok(value),
-                None => {
-                    let key = strings::quoted(self.memory.string(key)?);
-                    Err(Trap::fault(
-                        Fault::KeyNotFound,
-                        format!("the hash has no key {key}"),
-                    ))
-                }
             },
         }
     }

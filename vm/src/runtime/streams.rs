@@ -7,6 +7,7 @@ use std::io;
 use epsilon_bytecode::Fault;
 
 use super::Meter;
+use crate::host::{describe, no_files};
 use crate::trap::{Stop, Trap, Trapped};
 use crate::{FileHandle, FileMode, Host, Options};
 
@@ -53,15 +54,6 @@ pub(crate) struct Streams<'a> {
     files: Vec<OpenFile>,
     opened: u64,
     descriptors: descriptors::Table,
-}
-
-/// An error's text without its number, which tells a student nothing.
-pub(crate) fn describe(error: &io::Error) -> String {
-    let text = error.to_string();
-    text.split(" (os error")
-        .next()
-        .unwrap_or_default()
-        .to_owned()
 }
 
 fn failure(doing: &str, error: &io::Error) -> Box<Trap> {
@@ -215,7 +207,7 @@ impl<'a> Streams<'a> {
 
     pub(super) fn open(&mut self, path: &str, mode: FileMode) -> Trapped<u64> {
         let opened = match self.files.len() {
-            _ if !self.allow_files => Err(crate::host::no_files()),
+            _ if !self.allow_files => Err(no_files()),
             MOST_FILES => Err(io::Error::other(format!(
                 "{MOST_FILES} files are open already"
             ))),

@@ -315,6 +315,28 @@ impl Function {
         Value::Slot(slot, self.slots[slot.index()].size)
     }
 
+    /// Reads each value in place of its register. A value may be a register listed before it.
+    pub fn substitute(&mut self, renamed: Vec<(Reg, Value)>) {
+        if renamed.is_empty() {
+            return;
+        }
+        let mut values = vec![None; self.registers.len()];
+        for (reg, value) in renamed {
+            values[reg.index()] = value
+                .reg()
+                .and_then(|reg| values[reg.index()])
+                .or(Some(value));
+        }
+        for block in &mut self.blocks {
+            block.for_each_value(|value| {
+                *value = value
+                    .reg()
+                    .and_then(|reg| values[reg.index()])
+                    .unwrap_or(*value);
+            });
+        }
+    }
+
     /// How often each register is read.
     pub fn use_counts(&self) -> Vec<u32> {
         let mut counts = vec![0; self.registers.len()];

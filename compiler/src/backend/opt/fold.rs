@@ -10,10 +10,6 @@ pub(super) fn is_comparison(op: Op) -> bool {
     arithmetic::holds(op, 0, 0).is_some()
 }
 
-fn gives_float(op: Op) -> bool {
-    (Op::AddF32..=Op::NegF64).contains(&op) || (Op::RoundF32..=Op::FloatF64).contains(&op)
-}
-
 /// Floats are left out, since the order of two NaNs decides which one comes out.
 fn commutes(op: Op) -> bool {
     use Op::{AddI32, AddI64, And, Eq, EqPtr, MulI32, MulI64, Ne, NePtr, Or, Xor};
@@ -29,7 +25,7 @@ fn evaluate(op: Op, args: &[Value]) -> Option<Value> {
         [a, b] => arithmetic::binary(op, a.bits()?, b.bits()?)?,
         _ => return None,
     };
-    Some(Value::from_bits(bits, gives_float(op)))
+    Some(Value::from_bits(bits, arithmetic::gives_float(op)))
 }
 
 /// `a op b` where `b` makes the operation trivial.

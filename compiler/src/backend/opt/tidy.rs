@@ -2,9 +2,7 @@
 
 use epsilon_bytecode::Op;
 
-use crate::backend::ir::{
-    Block, BlockId, Cfg, ENTRY, Function, Handler, Inst, Kind, Reg, RegionId, Value,
-};
+use crate::backend::ir::{Block, BlockId, Cfg, ENTRY, Function, Handler, Inst, Kind, RegionId};
 
 pub(super) fn drop_unreachable(function: &mut Function) -> Cfg {
     let cfg = Cfg::new(function);
@@ -113,28 +111,4 @@ pub(super) fn join_blocks(function: &mut Function, cfg: &Cfg) -> bool {
     }
     function.substitute(renamed);
     changed
-}
-
-impl Function {
-    /// Reads each value in place of its register. A value may be a register listed before it.
-    pub(super) fn substitute(&mut self, renamed: Vec<(Reg, Value)>) {
-        if renamed.is_empty() {
-            return;
-        }
-        let mut values = vec![None; self.registers.len()];
-        for (reg, value) in renamed {
-            values[reg.index()] = value
-                .reg()
-                .and_then(|reg| values[reg.index()])
-                .or(Some(value));
-        }
-        for block in &mut self.blocks {
-            block.for_each_value(|value| {
-                *value = value
-                    .reg()
-                    .and_then(|reg| values[reg.index()])
-                    .unwrap_or(*value);
-            });
-        }
-    }
 }

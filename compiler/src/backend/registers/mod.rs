@@ -13,7 +13,7 @@ use super::ir::{BlockId, ENTRY, Function, Inst, Reg, Storage, Value};
 use coalesce::Groups;
 pub(super) use liveness::Points;
 
-pub(super) const UNASSIGNED: u32 = u32::MAX;
+const UNASSIGNED: u32 = u32::MAX;
 
 pub(super) struct Allocation {
     /// The frame's register for each virtual one that occurs.

@@ -55,11 +55,11 @@ unsafe fn locate<const F: u16>(
     }
 }
 
+/// The bytes that a load or store moves. Other forms are compiled with this too, but never run it.
 const fn width(op: Op) -> u32 {
-    match op {
-        Op::LoadU8 | Op::StoreU8 => 1,
-        Op::LoadI32 | Op::LoadF32 | Op::StoreI32 | Op::StoreF32 => 4,
-        _ => 8,
+    match op.access_width() {
+        Some(width) => width,
+        None => 8,
     }
 }
 

@@ -1,5 +1,7 @@
 //! Breakpoints and watches.
 
+use epsilon_bytecode::notation::function_spellings;
+
 use super::evaluate::{Scope, named};
 use super::expression::{Expression, parse};
 use crate::observe::lines::{Line, Lines, plain};
@@ -285,11 +287,8 @@ fn functions_called(wanted: &str, lines: &Lines<'_>) -> Found<Vec<String>> {
         .enumerate()
         .filter(|&(index, _)| !is_hidden(index));
     let names = own.map(|(_, function)| &function.name).chain(inlined);
-    let spellings = names.flat_map(|name| {
-        let bare = name.split('(').next().unwrap_or(name);
-        let last = bare.rsplit(['.', ':']).next().unwrap_or(bare);
-        [name, bare, last].map(|spelling| (spelling, name))
-    });
+    let spellings =
+        names.flat_map(|name| function_spellings(name).map(|spelling| (spelling, name)));
     let spellings: Vec<(&str, &String)> = spellings.collect();
     let Some(best) = named(
         wanted,
