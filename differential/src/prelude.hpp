@@ -12,6 +12,8 @@ struct DivideByZeroException {};
 INTEGER_RULES(int, 32, 2147483647)
 INTEGER_RULES(long, 64, 9223372036854775807L)
 
+// Even at -O0, g++ turns `0 - (float) n` into a negation, which is wrongly -0 when n is 0.
+template <class T> T opaque(T x) { return x; }
 byte to_byte(double x) { return to_int(x); }
 double plain_nan(double x) { return x != x ? __builtin_nan("") : x; }
 bool reaches(long from, long step, long to) { return (__int128)from + step <= to; }

@@ -57,3 +57,11 @@ fn reducing_keeps_only_what_is_needed() {
     let reduced = reduce::remove_lines(source, |text| text.contains("needle"));
     assert_eq!(reduced.trim(), "needle");
 }
+
+/// Its C++ has `0 - (float) n`, which `g++` gets wrong unless it is kept from folding.
+#[test]
+fn gxx_is_kept_from_making_a_negative_zero() {
+    let (gxx, epvm) = (can_compare_with("g++"), None);
+    let findings = compare::check(841..842, Mode::Valid, &Peers { gxx, epvm }).unwrap();
+    assert_eq!(findings.first().map(ToString::to_string), None);
+}

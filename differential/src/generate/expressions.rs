@@ -71,6 +71,7 @@ fn operation(a: (&str, Scalar), operator: &str, b: (&str, Scalar)) -> (String, S
     let (a, b, name) = (a.0, b.0, of.name().cpp);
     match operator {
         "/" if !of.is_float() => (format!("quotient(({name}) {a}, ({name}) {b})"), of),
+        "+" | "-" if of.is_float() => (format!("(opaque({a}) {operator} {b})"), of),
         "%" => (format!("rest(({name}) {a}, ({name}) {b})"), of),
         "<<" => (format!("left(+{a}, {b})"), promoted),
         ">>" => (format!("right(+{a}, {b})"), promoted),
