@@ -105,6 +105,20 @@ fn time_runs_out_on_a_full_pipe_that_also_takes_the_report() {
     run.ended("time-limit", 124);
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn json_for_a_full_pipe_is_given_up_at_the_time_limit() {
+    let program = Submission::in_main(SPAM);
+    std::os::unix::fs::symlink("/dev/stdout", program.path("report.json")).unwrap();
+    let (_never_read, pipe) = std::io::pipe().unwrap();
+    // The program alone could leave just enough room for the report.
+    let mut filler = pipe.try_clone().unwrap();
+    std::thread::spawn(move || std::io::copy(&mut std::io::repeat(b'x'), &mut filler));
+    let mut command = program.command("--timeout 1");
+    command.stdout(pipe.try_clone().unwrap()).stderr(pipe);
+    assert_eq!(command.status().unwrap().code(), Some(74));
+}
+
 #[cfg(unix)]
 #[test]
 fn endless_input_meets_a_limit() {

@@ -136,21 +136,26 @@ pub fn run(program: &Program, args: &RunArgs, arguments: &[OsString]) -> ExitCod
     if outcome.report.is_some() || outcome.leaks.is_some() {
         host.complain(outcome.render(AutoStream::choice(&std::io::stderr()) != ColorChoice::Never));
     }
-    write_report(args, outcome.status as u8, || outcome.to_json())
+    write_report(args, &mut host, outcome.status as u8, || outcome.to_json())
 }
 
 /// Writes the report, if one is wanted, for a program that could not be started.
 pub fn report_unstarted(args: &RunArgs, outcome: &str, status: u8, message: &str) -> ExitCode {
-    write_report(args, status, || {
+    write_report(args, &mut SystemHost::new(), status, || {
         Outcome::unstarted_json(outcome, status.into(), message)
     })
 }
 
-fn write_report(args: &RunArgs, status: u8, json: impl FnOnce() -> String) -> ExitCode {
+fn write_report(
+    args: &RunArgs,
+    host: &mut SystemHost,
+    status: u8,
+    json: impl FnOnce() -> String,
+) -> ExitCode {
     if let Some(path) = &args.report
-        && let Err(error) = std::fs::write(path, json())
+        && let Err(error) = host.save(path, json())
     {
-        complain(&format!(
+        host.complain(format!(
             "error: cannot write the report {}: {}\n",
             path.display(),
             describe(&error)

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs::{File, OpenOptions};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant, SystemTime};
 
@@ -103,6 +103,16 @@ impl SystemHost {
     /// written, the exit status still tells.
     pub(crate) fn complain(&mut self, text: String) {
         let _ = self.before_deadline(move || anstream::stderr().write_all(text.as_bytes()));
+    }
+
+    /// Writes a whole file. A pipe is waited for only until the deadline, but a slow disk for as
+    /// long as it takes.
+    pub(crate) fn save(&mut self, path: &Path, text: String) -> io::Result<()> {
+        if path.is_file() || !path.exists() {
+            return std::fs::write(path, text);
+        }
+        let path = path.to_owned();
+        self.before_deadline(move || std::fs::write(path, text))
     }
 
     /// Writes to the standard error, and waits no longer than the deadline allows.
