@@ -8,6 +8,7 @@ mod files;
 mod formatting;
 mod grading;
 mod language_server;
+mod messages;
 mod observers;
 mod source_text;
 mod streams;

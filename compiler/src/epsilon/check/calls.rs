@@ -183,6 +183,10 @@ impl<'a> Checker<'a> {
 
     #[cold]
     fn failed_call(&mut self, choice: Choice, candidates: &[FunctionId], call: Call<'_, 'a>) {
+        // A wrong call is when the signature is most wanted.
+        if let Some(&first) = candidates.first() {
+            self.note(call.name, Subject::Function(first));
+        }
         match (&choice, self.choose(candidates, call.arguments)) {
             (Choice::None, Choice::One(private)) => self.private_member(
                 call.name,

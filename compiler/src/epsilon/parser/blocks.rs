@@ -15,7 +15,11 @@ pub(super) struct Blocks {
     pub suspect: Option<Open>,
     /// How many have ended so far.
     pub closed: usize,
+    /// For each of [`TYPES`], the headers in this file that no ending matches. Made at the first type.
+    unmatched_types: Option<[Vec<usize>; TYPES.len()]>,
 }
+
+const TYPES: [Kind; 3] = [Class, Record, Enum];
 
 #[derive(Clone, Copy)]
 pub(super) struct Open {
@@ -146,22 +150,38 @@ impl Epsilon<'_> {
         position
     }
 
-    /// Whether the file ends, or another type of its kind starts, before this type's ending.
-    fn lacks_ending(&self, keyword: Kind) -> bool {
-        let mut position = self.p.position();
-        loop {
+    /// Whether the block at `first` is a type that no ending matches, and whose lines are indented.
+    fn ends_by_indentation(&mut self, keyword: Kind, first: usize) -> bool {
+        if !TYPES.contains(&keyword) {
+            return false;
+        }
+        if self.blocks.unmatched_types.is_none() {
+            self.blocks.unmatched_types = Some(self.unmatched_types());
+        }
+        let mut unmatched = self.blocks.unmatched_types.iter().flatten();
+        unmatched.any(|headers| headers.binary_search(&first).is_ok())
+            && self.indent_at(self.next_line_start()) > self.indent_at(first)
+    }
+
+    fn unmatched_types(&self) -> [Vec<usize>; TYPES.len()] {
+        let mut open: [Vec<usize>; _] = Default::default();
+        let (mut line, mut position) = (0, 0);
+        while self.p.kind_at(position) != EndOfFile {
             let kind = self.p.kind_at(position);
-            if kind == keyword && self.p.kind_at(position - 1) == End {
-                return false;
-            }
-            let starts_another = kind == keyword
-                && (keyword == Class
-                    || matches!(self.p.kind_at(position + 2), Newline | OpenBrace));
-            if starts_another || kind == EndOfFile {
-                return true;
+            if kind == Newline {
+                line = position + 1;
+            } else if let Some(index) = TYPES.iter().position(|&it| it == kind) {
+                let before = self.p.kind_at(position.wrapping_sub(1));
+                let defines = kind == Class || self.p.kind_at(position + 2).ends_line();
+                if before == End {
+                    open[index].pop();
+                } else if defines && (position == line || before.is_modifier()) {
+                    open[index].push(line);
+                }
             }
             position += 1;
         }
+        open
     }
 
     /// Whether lines follow that belong to the `if` at `first`, whose own line goes on after `then`.
@@ -177,15 +197,14 @@ impl Epsilon<'_> {
     /// Ends the header that started at `first`, and enters its block.
     pub(super) fn open_block(&mut self, keyword: Kind, first: usize) {
         self.p.descend();
+        let ends_by_indentation = self.ends_by_indentation(keyword, first);
         self.blocks.open.push(Open {
             keyword,
             first,
             braced: false,
             garbled: false,
             has_unclosed: false,
-            ends_by_indentation: matches!(keyword, Class | Record | Enum)
-                && self.lacks_ending(keyword)
-                && self.indent_at(self.next_line_start()) > self.indent_at(first),
+            ends_by_indentation,
         });
         self.end_header();
     }

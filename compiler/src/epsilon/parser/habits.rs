@@ -85,7 +85,7 @@ impl Epsilon<'_> {
         let is_spaced = span.end < self.p.span_at(self.p.position() + 1).start;
         let is_word =
             |kind: Kind| kind.is_name() || kind.is_reserved() && !matches!(kind, And | Or);
-        if first == Pound && is_spaced && is_word(second) && is_word(third) {
+        if first == Pound && is_spaced && second != New && is_word(second) && is_word(third) {
             self.error(
                 Code::ForeignSyntax,
                 span,

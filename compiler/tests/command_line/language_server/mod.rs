@@ -149,6 +149,13 @@ fn hover_gives_the_declaration_its_comment_and_its_size() {
         );
     }
     assert_eq!(editor.about("hover", "ret|urn"), Value::Null);
+    let mut editor = Editor::with(&SHAPES.replace("->area()", "->area(1)"));
+    assert!(
+        editor
+            .about("hover", "->|area")
+            .to_string()
+            .contains("area() as double")
+    );
 }
 
 #[test]
