@@ -189,9 +189,6 @@ impl Defines {
                     defined,
                     "this `define` replaces the name, in any letter case",
                 );
-                if diagnostic.message.starts_with("expected a name") {
-                    diagnostic.help = vec!["give this, or the `define`, another name".to_owned()];
-                }
             }
         }
     }

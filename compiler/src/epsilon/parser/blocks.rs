@@ -164,7 +164,7 @@ impl Epsilon<'_> {
     }
 
     fn unmatched_types(&self) -> [Vec<usize>; TYPES.len()] {
-        let mut open: [Vec<usize>; _] = Default::default();
+        let mut open = TYPES.map(|_| Vec::new());
         let (mut line, mut position) = (0, 0);
         while self.p.kind_at(position) != EndOfFile {
             let kind = self.p.kind_at(position);

@@ -114,6 +114,12 @@ impl Epsilon<'_> {
         if may_declare || !word_follows || is("struct") {
             return false;
         }
+        let is_declared = matches!(third, Assign | OpenBracket) || is("string");
+        if is_declared && !second.is_name() && self.is_replacement(self.p.position() + 1) {
+            self.skip();
+            self.replaced_name();
+            return true;
+        }
         if let Some((_, advice)) = STATEMENT_WORDS.iter().find(|(foreign, _)| is(foreign)) {
             self.error(
                 Code::ForeignSyntax,
@@ -319,6 +325,34 @@ impl Epsilon<'_> {
         } else {
             error
                 .help("put an operator before this, or start a new line: each holds one statement");
+        }
+    }
+
+    /// Whether a token comes from a `define`.
+    pub(super) fn is_replacement(&self, position: usize) -> bool {
+        self.errors.sources.text(self.p.span_at(position)) != self.p.text_at(position)
+    }
+
+    /// Reports that a `define` has replaced a name that is being declared. Its later uses are
+    /// replaced too, so their lines are damaged.
+    pub(super) fn replaced_name(&mut self) {
+        let (span, sources) = (self.p.span(), self.errors.sources);
+        let (written, is_known) = (sources.text(span), self.errors.damage.touches(span));
+        self.error(
+            Code::Expected,
+            span,
+            format!("`{written}` cannot be declared, since a `define` replaces it"),
+        )
+        .help("give this, or the `define`, another name");
+        if is_known || self.errors.diagnostics.is_full() {
+            return;
+        }
+        let later =
+            (self.p.position()..).take_while(|&position| self.p.kind_at(position) != EndOfFile);
+        for used in later.map(|position| self.p.span_at(position)) {
+            if sources.text(used) == written {
+                self.errors.damage.add(sources.whole_lines(used));
+            }
         }
     }
 

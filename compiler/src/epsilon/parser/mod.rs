@@ -191,7 +191,12 @@ impl Epsilon<'_> {
 
     fn name(&mut self, what: &str) -> bool {
         let kind = self.p.peek();
-        if kind.is_reserved() && !self.recovering && !matches!(kind, Kind::As | Kind::Extends) {
+        if !kind.is_name() && self.is_replacement(self.p.position()) {
+            self.replaced_name();
+        } else if kind.is_reserved()
+            && !self.recovering
+            && !matches!(kind, Kind::As | Kind::Extends)
+        {
             self.recovering = true;
             report_reserved(&mut self.errors, self.p.span(), kind);
             self.skip();
