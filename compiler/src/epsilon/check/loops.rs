@@ -141,6 +141,7 @@ impl<'a> Checker<'a> {
         let (Some(variable), Some(from), Some(to)) = (variable, from, to) else {
             return;
         };
+        let written = [from.expr, to.expr];
         let [from, to] = [from, to].map(|bound| self.convert(bound, variable.ty));
         let step = match step {
             Some(step) => self.stride(
@@ -154,7 +155,11 @@ impl<'a> Checker<'a> {
             None => Expr::integer(1, TypeId::INT, span),
         };
         let reverse = node.child(Kind::Reverse);
-        if from.ty != TypeId::ERROR && to.ty != TypeId::ERROR && step.ty != TypeId::ERROR {
+        if from.ty != TypeId::ERROR
+            && to.ty != TypeId::ERROR
+            && step.ty != TypeId::ERROR
+            && !self.never_runs_for_overflow(written, [from, to], reverse.is_some())
+        {
             self.check_direction(from, to, reverse.is_some(), step.span.max(to.span));
         }
         let counted = CountedLoop {
@@ -204,6 +209,48 @@ impl<'a> Checker<'a> {
                 )
             }
         }
+    }
+
+    /// Reports a loop whose bounds are the wrong way round because one of them, as it is
+    /// `written`, does not fit the variable.
+    fn never_runs_for_overflow(
+        &mut self,
+        written: [Expr<'a>; 2],
+        bounds: [Expr<'a>; 2],
+        downward: bool,
+    ) -> bool {
+        let code = match (bounds.map(|bound| bound.constant()), downward) {
+            ([Some(first), Some(last)], true) if first < last => Code::BadFor,
+            ([Some(first), Some(last)], false) if first > last => Code::LoopNeverRuns,
+            _ => return false,
+        };
+        let wrapped = written
+            .into_iter()
+            .zip(bounds)
+            .find_map(|(written, bound)| {
+                let (value, kept) = (written.constant()?, bound.constant()?);
+                (self.is_integer(written.ty) && value != kept).then_some((
+                    written.span,
+                    value,
+                    kept,
+                ))
+            });
+        let Some((span, value, kept)) = wrapped else {
+            return false;
+        };
+        let ty = bounds[0].ty;
+        let wider = if ty == TypeId::CHAR && i32::try_from(value).is_ok() {
+            "an `int`"
+        } else {
+            "a `long`"
+        };
+        let message = format!(
+            "this loop never runs, since {value} does not fit {} and becomes {kept}",
+            self.show(ty)
+        );
+        self.error(code, span, message)
+            .help(format!("count with {wider}"));
+        true
     }
 
     /// `last` is the last value in the header.
