@@ -174,6 +174,7 @@ impl<'a> Checker<'a> {
             has_vtable: false,
             generated: Default::default(),
             warned_of_copy: false,
+            surroundings: Surroundings::default(),
         };
         self.records.insert(ty, record);
         for member in node.child(Kind::Body).into_iter().flat_map(Node::children) {
@@ -413,9 +414,15 @@ impl<'a> Checker<'a> {
             self.traits(record);
         }
         self.check_duplicate_signatures();
-        for record in records {
+        for &record in &records {
             self.build_vtable(record);
             self.require_default_constructor(record);
+        }
+        // A class always has a constructor that checks them.
+        for record in records {
+            if !self.is_class(record) {
+                self.check_field_values(record);
+            }
         }
     }
 

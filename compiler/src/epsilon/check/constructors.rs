@@ -383,21 +383,11 @@ impl<'a> Checker<'a> {
             let Entity { name, node, .. } = self.entities[field];
             let value = match (given.get(&field), node.after(Kind::Assign)) {
                 (Some(&value), _) => Some(self.initial_value(part.ty, value)),
-                (None, Some(value)) => {
-                    Some(self.outside_function(|checker| checker.initial_value(part.ty, value)))
-                }
+                (None, Some(value)) => Some(self.field_value(field, value)),
                 (None, None) => self.default_member(part.ty, name, cause, span),
             };
             self.construct_part(part, value.map(|value| self.make.initialise(part, value)));
         }
-    }
-
-    /// Checks a member's initialiser, which cannot see the function that runs it.
-    pub(super) fn outside_function<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let scopes = std::mem::take(&mut self.scopes);
-        let result = work(self);
-        self.scopes = scopes;
-        result
     }
 
     fn default_member(

@@ -146,10 +146,8 @@ impl<'a> Checker<'a> {
         let Some(initialiser) = entity.node.after(Kind::Assign) else {
             return self.default_value(ty, span);
         };
-        let value = self.outside_function(|checker| {
-            checker.at_home(entity.home, span, |checker| {
-                checker.initial_value(ty, initialiser)
-            })
+        let value = self.at_home(entity.home, span, |checker| {
+            checker.field_value(field, initialiser)
         })?;
         if !matches!(value.kind, ExprKind::Constant(_) | ExprKind::Text(_)) {
             self.error(

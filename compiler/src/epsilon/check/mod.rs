@@ -15,6 +15,7 @@ mod conversions;
 mod copying;
 mod entry;
 mod expressions;
+mod field_values;
 mod formats;
 mod functions;
 mod initialisers;

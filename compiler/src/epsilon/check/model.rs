@@ -139,6 +139,14 @@ pub(super) struct Record<'a> {
     pub has_vtable: bool,
     pub generated: FxHashMap<Generated, FunctionId>,
     pub warned_of_copy: bool,
+    pub surroundings: Surroundings<'a>,
+}
+
+/// The names of a function that the first values of a record inside it spell.
+#[derive(Default)]
+pub(super) struct Surroundings<'a> {
+    pub variables: Vec<(Symbol, Binding<'a>)>,
+    pub types: Vec<(Symbol, TypeName<'a>)>,
 }
 
 /// What follows from a record's members, once it is laid out.
@@ -235,6 +243,8 @@ pub(super) struct Body<'a> {
     pub disposes_of_parameters: bool,
     /// Whether any temporary so far has a destructor, which may throw as its statement ends.
     pub has_temporaries: bool,
+    /// Whether a field's first value is being checked, so that any local in scope is another function's.
+    pub in_field_value: bool,
     /// How many loops, and how many switches, are around the statement being checked.
     pub loops: u32,
     pub switches: u32,

@@ -267,8 +267,12 @@ impl<'a> Checker<'a> {
         }
         // All of it is worked out now, while the names that it may use are in scope.
         self.resolve_from(aliases, entities);
-        if let TypeMeaning::Type(ty) = declared.meaning {
+        if let TypeMeaning::Type(ty) = declared.meaning
+            && self.is_record(ty)
+        {
             self.traits(ty);
+            self.keep_surroundings(ty);
+            self.check_field_values(ty);
         }
     }
 
@@ -321,6 +325,10 @@ impl<'a> Checker<'a> {
                 expr: Expr { span, ..*value },
                 role: Role::Constant(declared.span()),
             },
+            Meaning::Local { .. } if self.body.in_field_value => {
+                self.local_in_field_value(name, declared);
+                Operand::error(span)
+            }
             Meaning::Local {
                 id,
                 ty,
