@@ -189,8 +189,9 @@ impl<'a> Dice<'a, '_> {
 
     /// An expression, which if it is an array literal tries to have the type `wanted`.
     pub(super) fn value_for(&mut self, node: Node<'a>, wanted: Option<TypeId>) -> Expr<'a> {
-        match node.kind() {
-            Kind::ArrayExpr => self.array_literal(node, wanted),
+        let inner = without_parentheses(node);
+        match inner.kind() {
+            Kind::ArrayExpr => self.array_literal(inner, wanted),
             _ => self.expression(node),
         }
     }
