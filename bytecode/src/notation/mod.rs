@@ -5,7 +5,9 @@ mod spelling;
 use std::collections::HashSet;
 use std::fmt;
 
-use crate::{Address, Base, Constant, Location, Module, Named, Operand, Register, Variable};
+use crate::{
+    Address, Base, Constant, Location, Module, Named, Operand, Register, Type, TypeKind, Variable,
+};
 pub use spelling::{bare_name_length, function_spellings, literal, name, printable, quoted};
 
 /// The bits of the NaN that is written `nan`.
@@ -98,6 +100,16 @@ fn variable_symbols(sigil: &str, count: usize, named: Option<&[Named]>) -> Vec<S
     spelling::symbols(sigil, (0..count).map(name))
 }
 
+/// A language may call a reference by its record's name. The record keeps the plain symbol.
+fn type_symbols(types: &[Type]) -> Vec<String> {
+    let mut order: Vec<usize> = (0..types.len()).collect();
+    order.sort_by_key(|&index| matches!(types[index].kind, TypeKind::Reference(_)));
+    let symbols = spelling::symbols("", order.iter().map(|&index| &*types[index].name));
+    let mut placed: Vec<_> = order.into_iter().zip(symbols).collect();
+    placed.sort_unstable();
+    placed.into_iter().map(|(_, symbol)| symbol).collect()
+}
+
 impl<'a> Notation<'a> {
     /// The notation for readers: registers carry their variables, and long strings are cut.
     pub fn new(module: &'a Module) -> Self {
@@ -167,7 +179,7 @@ impl<'a> Notation<'a> {
                 module.globals.len(),
                 debug.map(|debug| &*debug.globals),
             ),
-            types: spelling::symbols("", module.types.iter().map(|ty| &*ty.name)),
+            types: type_symbols(&module.types),
             functions: spelling::symbols("", module.functions.iter().map(|f| &*f.name)),
             locals: locals.collect(),
             variables: Vec::new(),

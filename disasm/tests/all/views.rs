@@ -27,6 +27,25 @@ fn stripped_listing_with_bytes() {
 }
 
 #[test]
+fn a_record_keeps_the_name_that_its_reference_shares() {
+    let source = "type Point = { x: int }
+        first(all: Point[]): int { return all[0].x }
+        main() { println(toString(first({Point(x = 1)}))) }";
+    let mut options = epsc::Options::default();
+    options.optimise = false;
+    let module = epsc::compile_source("p.evo", source, &options)
+        .module
+        .unwrap();
+    let listing = show(&module, View::Listing);
+    let kind_of = |symbol| {
+        let mut rows = listing.lines().map(str::split_whitespace);
+        rows.find_map(|mut row| (row.next()? == symbol).then(|| row.last())?)
+    };
+    assert_eq!(kind_of("Point"), Some("record"));
+    assert_eq!(kind_of("Point'2"), Some("reference"));
+}
+
+#[test]
 fn layout() {
     assert_snapshot!(show(&assemble(SHAPES), View::Layout));
 }
