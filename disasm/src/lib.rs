@@ -77,7 +77,7 @@ pub enum Error {
         known: String,
     },
     /// The writer failed.
-    #[error("cannot write the output: {0}")]
+    #[error("cannot write the output: {}", epsilon_usage::describe(.0))]
     Output(#[from] io::Error),
 }
 

@@ -134,7 +134,10 @@ fn explanation(name: &str) -> Result<String, Failure> {
 fn load(path: &Path) -> Result<Module, Failure> {
     let shown = path.display();
     let bytes = File::open(path).and_then(|file| read_file(file, MAX_BYTES));
-    let bytes = bytes.map_err(|error| (UNREADABLE, format!("cannot read {shown}: {error}")))?;
+    let bytes = bytes.map_err(|error| {
+        let reason = epsilon_usage::describe(&error);
+        (UNREADABLE, format!("cannot read {shown}: {reason}"))
+    })?;
     Module::decode(&bytes).map_err(|error| {
         let mut message = format!("{shown}: {error}");
         if epsilon_usage::is_source(path) && error == DecodeError::NotBytecode {

@@ -39,7 +39,8 @@ impl Usage {
             match rendered.and_then(|()| io::stdout().write_all(&text)) {
                 Err(error) if error.kind() != ErrorKind::BrokenPipe => {
                     // If even this cannot be written, the exit status still tells.
-                    let _ = writeln!(io::stderr(), "error: cannot write the output: {error}");
+                    let reason = describe(&error);
+                    let _ = writeln!(io::stderr(), "error: cannot write the output: {reason}");
                     ExitCode::FAILURE
                 }
                 _ => ExitCode::SUCCESS,
@@ -54,6 +55,13 @@ pub fn is_source(path: &Path) -> bool {
     ["eps", "epsilon", "epa", "dice", "expl", "evo"]
         .iter()
         .any(|known| ending.eq_ignore_ascii_case(known))
+}
+
+/// An error's text without its number, which tells a student nothing.
+pub fn describe(error: &io::Error) -> String {
+    let mut text = error.to_string();
+    text.truncate(text.find(" (os error").unwrap_or(text.len()));
+    text
 }
 
 /// One page for the tool and all its subcommands.

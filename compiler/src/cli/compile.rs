@@ -5,6 +5,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use epsilon_bytecode::Module;
+use epsilon_usage::describe;
 use epvm::cli::RunArgs;
 
 use super::{Failed, Flags, files};
@@ -100,7 +101,7 @@ fn write(file: &Path, output: &Path, bytes: &[u8], flags: &Flags) -> Result<(), 
         )));
     }
     files::write_atomically(output, bytes)
-        .map_err(|error| messages.fail(format!("cannot write `{shown}`: {error}")))
+        .map_err(|error| messages.fail(format!("cannot write `{shown}`: {}", describe(&error))))
 }
 
 fn module(file: &Path, options: &Options, flags: &Flags) -> Result<Module, Failed> {

@@ -14,7 +14,8 @@ pub(super) fn print(bytes: impl AsRef<[u8]>) -> Result<(), Failed> {
         .and_then(|()| stdout.flush())
     {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(MessageFormat::Full.fail(format!("cannot write the output: {error}")))
+            let reason = epsilon_usage::describe(&error);
+            Err(MessageFormat::Full.fail(format!("cannot write the output: {reason}")))
         }
         _ => Ok(()),
     }

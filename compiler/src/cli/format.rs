@@ -40,7 +40,8 @@ fn format_file(path: &Path, check: bool) -> Result<(), Failed> {
         _ if path.metadata().is_ok_and(|it| it.permissions().readonly()) => {
             Err(refuse("it is read-only"))
         }
-        _ => files::write_atomically(path, &new).map_err(|error| refuse(&error.to_string())),
+        _ => files::write_atomically(path, &new)
+            .map_err(|error| refuse(&epsilon_usage::describe(&error))),
     }
 }
 

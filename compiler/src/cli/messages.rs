@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::Failed;
 use crate::Diagnostic;
-use crate::source::{SourceMap, Span};
+use crate::source::{self, SourceMap, Span};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(super) enum MessageFormat {
@@ -39,7 +39,7 @@ impl MessageFormat {
     }
 
     pub fn unreadable(self, file: &Path, error: &io::Error) -> Failed {
-        self.fail(format!("cannot read `{}`: {error}", file.display()))
+        self.fail(source::unreadable(file, error))
     }
 
     /// Prints the diagnostics, and fails if one of them is reason to.

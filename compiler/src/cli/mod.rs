@@ -158,7 +158,8 @@ pub fn command_line() -> ExitCode {
         Some(Command::Fmt { check, files }) => format::format(&files, check),
         Some(Command::Lsp { link_folders, .. }) => {
             crate::lsp::serve(link_folders).map_err(|error| {
-                MessageFormat::Full.fail(format!("the language server stops: {error}"))
+                let reason = epsilon_usage::describe(&error);
+                MessageFormat::Full.fail(format!("the language server stops: {reason}"))
             })
         }
         None => {

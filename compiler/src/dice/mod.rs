@@ -141,7 +141,7 @@ impl Loader<'_> {
             ),
             Ok(text) => self.add(&source::file_name(&path), &path, text),
             Err(error) => {
-                let message = format!("cannot read `{}`: {error}", path.display());
+                let message = source::unreadable(&path, &error);
                 self.diagnostics.report(Code::LinkNotFound, span, message);
             }
         }

@@ -469,11 +469,8 @@ impl Loader<'_> {
                 self.depth -= 1;
             }
             Err(error) => {
-                self.errors().fatal(
-                    Code::LinkNotFound,
-                    target,
-                    format!("cannot read `{}`: {error}", path.display()),
-                );
+                self.errors()
+                    .fatal(Code::LinkNotFound, target, source::unreadable(path, &error));
             }
         }
     }

@@ -126,7 +126,7 @@ impl Loader<'_> {
         match self.sources.read_linked(path) {
             Ok(text) => self.add(path, text),
             Err(error) => {
-                let message = format!("cannot read `{}`: {error}", path.display());
+                let message = source::unreadable(path, &error);
                 self.diagnostics
                     .report(Code::LinkNotFound, wanted_at, message);
                 None

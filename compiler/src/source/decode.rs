@@ -13,6 +13,15 @@ pub(crate) fn read(path: &Path) -> io::Result<String> {
     Ok(Encoding::decode(read_file(path)?).0)
 }
 
+/// The message for a file that [`read`] refused.
+pub(crate) fn unreadable(path: &Path, error: &io::Error) -> String {
+    format!(
+        "cannot read `{}`: {}",
+        path.display(),
+        epsilon_usage::describe(error)
+    )
+}
+
 pub(crate) fn read_file(path: &Path) -> io::Result<Vec<u8>> {
     let file = File::open(path)?;
     let expected = file.metadata()?.len();

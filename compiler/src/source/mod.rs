@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-pub(crate) use decode::{Encoding, read, read_bytes, read_file};
+pub(crate) use decode::{Encoding, read, read_bytes, read_file, unreadable};
 use lines::LineIndex;
 pub(crate) use paths::{file_name, identity};
 

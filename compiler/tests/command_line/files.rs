@@ -34,6 +34,22 @@ fn a_failed_compile_leaves_old_bytecode_alone() {
 }
 
 #[test]
+fn a_file_error_gives_its_reason_and_no_number() {
+    let folder = Folder::with("p.eps", HELLO);
+    for (arguments, phrase) in [
+        (&["missing.eps"][..], "cannot read `missing.eps`: "),
+        (
+            &["p.eps", "-o", "missing/p.epb"],
+            "cannot write `missing/p.epb`: ",
+        ),
+    ] {
+        let ended = folder.epsc(arguments);
+        ended.assert_fails(1, phrase);
+        assert!(!ended.stderr.contains("os error"), "{}", ended.stderr);
+    }
+}
+
+#[test]
 fn the_source_is_never_overwritten() {
     let folder = Folder::with("p.eps", HELLO);
     assert_ne!(folder.epsc(&["p.eps", "-o", "./p.eps"]).status, Some(0));

@@ -71,6 +71,7 @@ fn each_outcome_has_its_status_and_its_stream() {
         (&["missing.epb"], 66, "cannot read missing.epb"),
     ] {
         let output = epdis(&folder, arguments).output().unwrap();
+        assert!(!String::from_utf8_lossy(&output.stderr).contains("os error"));
         let (used, unused) = if status == 0 {
             (output.stdout, output.stderr)
         } else {

@@ -13,8 +13,8 @@ use std::process::ExitCode;
 use anstream::{AutoStream, ColorChoice};
 use clap::{CommandFactory, Parser};
 use epsilon_bytecode::{MAGIC, MAX_BYTES, Module};
+use epsilon_usage::describe;
 
-use crate::host::describe;
 use crate::{LoadError, Outcome, Program, SystemHost};
 pub use arguments::RunArgs;
 

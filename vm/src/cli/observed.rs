@@ -6,8 +6,9 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
 
+use epsilon_usage::describe;
+
 use super::{RunArgs, UNREADABLE_FILE, UNWRITABLE_FILE, complain, report_unstarted};
-use crate::host::describe;
 use crate::observe::debugger::{self, Input};
 use crate::observe::{run_logged, visualizer};
 use crate::{Host, Options, Outcome, Program, SystemHost};

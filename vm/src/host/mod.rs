@@ -80,15 +80,6 @@ pub trait Host {
     }
 }
 
-/// An error's text without its number, which tells a student nothing.
-pub(crate) fn describe(error: &io::Error) -> String {
-    let text = error.to_string();
-    text.split(" (os error")
-        .next()
-        .unwrap_or_default()
-        .to_owned()
-}
-
 pub(crate) fn no_files() -> io::Error {
     io::Error::new(
         io::ErrorKind::PermissionDenied,

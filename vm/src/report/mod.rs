@@ -10,9 +10,9 @@ mod stack;
 use std::io::ErrorKind;
 
 use epsilon_bytecode::Fault;
+use epsilon_usage::describe;
 
 use crate::Options;
-use crate::host::describe;
 use crate::interpreter::{End, Machine};
 use crate::trap::{Stop, Trap, counted};
 pub(crate) use sources::Sources;

@@ -5,9 +5,10 @@ mod descriptors;
 use std::io;
 
 use epsilon_bytecode::Fault;
+use epsilon_usage::describe;
 
 use super::Meter;
-use crate::host::{describe, no_files};
+use crate::host::no_files;
 use crate::trap::{Stop, Trap, Trapped};
 use crate::{FileHandle, FileMode, Host, Options};
 
