@@ -44,5 +44,11 @@ export -f grade
 shopt -s failglob
 students=("$1"/*/)
 inputs=("$2"/*.in)
+for input in "${inputs[@]}"; do
+    if [[ ! -r ${input%.in}.out ]]; then
+        echo "$0: the test $input has no answer ${input%.in}.out" >&2
+        exit 2
+    fi
+done
 echo '"student","test","verdict"'
 PARALLEL_SHELL=bash parallel --keep-order grade ::: "${students[@]}" ::: "${inputs[@]}" ::: "$3"

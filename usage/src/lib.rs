@@ -52,7 +52,7 @@ impl Usage {
 /// Whether the file's ending is one that `epsc` compiles. The other tools then point to it.
 pub fn is_source(path: &Path) -> bool {
     let ending = path.extension().unwrap_or_default();
-    ["eps", "epsilon", "epa", "dice", "expl", "evo"]
+    ["eps", "epsilon", "epa", "dice", "expl", "evo", "evi"]
         .iter()
         .any(|known| ending.eq_ignore_ascii_case(known))
 }

@@ -92,12 +92,12 @@ pub(super) fn emit(
 
 fn write(file: &Path, output: &Path, bytes: &[u8], flags: &Flags) -> Result<(), Failed> {
     let (shown, messages) = (output.display(), flags.message_format);
-    if output
-        .canonicalize()
-        .is_ok_and(|output| file.canonicalize().is_ok_and(|file| file == output))
-    {
+    let is_source = output.canonicalize().is_ok_and(|output| {
+        epsilon_usage::is_source(&output) || file.canonicalize().is_ok_and(|file| file == output)
+    });
+    if is_source {
         return Err(messages.fail(format!(
-            "`{shown}` is the source file; choose another output with `-o`"
+            "`{shown}` is a source file; choose another output with `-o`"
         )));
     }
     files::write_atomically(output, bytes)

@@ -10,6 +10,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ErrorKind};
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use epvm::cli::RunArgs;
 
@@ -139,9 +140,23 @@ impl Flags {
 /// A failure that has been reported, as one line.
 struct Failed(String);
 
+/// clap takes any word after an option or a file for a misplaced subcommand.
+fn reworded(error: clap::Error) -> clap::Error {
+    match (error.kind(), error.get(ContextKind::InvalidSubcommand)) {
+        (ErrorKind::ArgumentConflict, Some(word)) => {
+            let message = format!(
+                "'{word}' is one word too many: name only the main source file, and put any \
+                 command (run, check, explain, fmt or lsp) first"
+            );
+            Cli::command().error(ErrorKind::UnknownArgument, message)
+        }
+        _ => error,
+    }
+}
+
 /// Does what the process's arguments say. It is public for the `epsc` program alone.
 pub fn command_line() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| reworded(error).exit());
     if let Some(status) = cli.usage.print(Cli::command) {
         return status;
     }

@@ -362,3 +362,31 @@ fn optimised_and_stripped_code_say_what_is_unavailable() {
     let script = [("p calls", "without --strip"), ("c", "6\n")];
     converse(&compiled(&["--strip", "a.eps"]), &["a.epa"], &script);
 }
+
+#[test]
+fn expressions_are_written_as_in_the_program() {
+    let program =
+        "class A\nstatic int count = 3\nend class\nfunction main()\nint a[] = {5, 6}, note = 1
+String s = \"hey\"\nint #p = a + 1\nprintln(s + #p + A::count + note)\nend function\n";
+    let script = [
+        ("break 8", ""),
+        ("continue", ""),
+        ("p A::count", "= 3\n"),
+        ("p s[0]", "= 'h'\n"),
+        ("p #a + #(a + 1)", "= 11\n"),
+        ("p p - a", "= 1\n"),
+        ("p note and NOT (p == a) OR 1 / 0", "= true\n"),
+    ];
+    converse(&Folder::with("p.eps", program), &["p.eps"], &script);
+}
+
+#[test]
+fn at_a_step_limit_the_backtrace_agrees_with_the_report() {
+    let folder = Folder::with("p.eps", ENDLESS);
+    for limit in ["20", "21", "22"] {
+        let script = [("continue", "limit"), ("backtrace", "main()")];
+        let ended = converse(&folder, &["--max-steps", limit, "p.eps"], &script);
+        let line_after = |start| ended.stdout.rsplit_once(start).unwrap().1.chars().next();
+        assert_eq!(line_after("main at p.eps:"), line_after("main() at p.eps:"));
+    }
+}

@@ -154,3 +154,28 @@ fn run_passes_arguments_and_the_status() {
     let ended = Folder::with("p.eps", source).epsc(&["run", "p.eps", "two words", "--flag"]);
     assert_eq!((ended.status, &*ended.stdout), (Some(3), "two words--flag"));
 }
+
+#[test]
+fn no_output_replaces_a_source_file() {
+    let folder = Folder::with("a.eps", "link \"b\"").and("b.eps", HELLO);
+    for (arguments, status, phrase) in [
+        (&["a.eps", "-o", "b.eps"][..], 1, "is a source file"),
+        (&["a.eps", "--emit=ir", "-ob.eps"], 1, "is a source file"),
+        (&["run", "--report", "b.eps", "a.eps"], 2, "is no report"),
+    ] {
+        folder.epsc(arguments).assert_fails(status, phrase);
+        assert_eq!(folder.read("b.eps"), HELLO.as_bytes());
+    }
+    for _ in 0..2 {
+        let ended = folder.epsc(&["run", "--report", "result", "a.eps"]);
+        assert_eq!(ended.status, Some(0));
+    }
+}
+
+#[test]
+fn a_word_too_many_is_not_called_a_subcommand() {
+    let folder = Folder::with("a.eps", HELLO);
+    for arguments in [&["-O0", "run", "a.eps"][..], &["rn", "a.eps"]] {
+        folder.epsc(arguments).assert_fails(2, "one word too many");
+    }
+}

@@ -184,5 +184,8 @@ mod on_linux {
             "{}",
             ended.stderr
         );
+
+        std::fs::remove_file(folder.path("tests/one.out")).unwrap();
+        Ended::from(script.output().unwrap()).assert_fails(2, "has no answer tests/one.out");
     }
 }

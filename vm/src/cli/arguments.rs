@@ -3,6 +3,9 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::{PathBufValueParser, TypedValueParser};
+
+use super::outputs::REPORT;
 use crate::Options;
 
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -33,7 +36,7 @@ pub struct RunArgs {
     pub no_files: bool,
 
     /// Write the outcome, status, fault, steps and peak memory to FILE as JSON
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = PathBufValueParser::new().try_map(report_path))]
     pub report: Option<PathBuf>,
 
     /// Print each instruction as it runs, with the values that it changed, to stderr
@@ -82,6 +85,10 @@ impl RunArgs {
             ..defaults
         }
     }
+}
+
+fn report_path(path: PathBuf) -> std::io::Result<PathBuf> {
+    REPORT.check_replaceable(&path).map(|()| path)
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

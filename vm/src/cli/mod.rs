@@ -3,6 +3,7 @@
 
 mod arguments;
 mod observed;
+mod outputs;
 
 use std::ffi::OsString;
 use std::fs::File;

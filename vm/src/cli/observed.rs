@@ -1,13 +1,14 @@
 //! Runs under `--trace`, `--profile`, `--debug` and `--visualize`.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
 
 use epsilon_usage::describe;
 
+use super::outputs::PAGE;
 use super::{RunArgs, UNREADABLE_FILE, UNWRITABLE_FILE, complain, report_unstarted};
 use crate::observe::debugger::{self, Input};
 use crate::observe::{run_logged, visualizer};
@@ -45,7 +46,7 @@ pub(super) fn run(
     };
     if let Some(path) = &args.visualize {
         let unwritable = |error| failure(UNWRITABLE_FILE, "write the page", path, error);
-        check_replaceable(path).map_err(unwritable)?;
+        PAGE.check_replaceable(path).map_err(unwritable)?;
         let (outcome, page) = visualizer::run(program, options);
         page.map_or(Ok(()), |page| std::fs::write(path, page))
             .map_err(unwritable)?;
@@ -70,22 +71,4 @@ pub(super) fn run(
         (args.trace, args.profile),
         &mut log,
     ))
-}
-
-/// Refuses to replace a file that is no web page: `--visualize list.eps input.txt` is an easy slip.
-fn check_replaceable(path: &Path) -> io::Result<()> {
-    let is_html = |ending: &std::ffi::OsStr| {
-        ["html", "htm"]
-            .iter()
-            .any(|html| ending.eq_ignore_ascii_case(html))
-    };
-    if path.extension().is_some_and(is_html) || !path.is_file() {
-        return Ok(());
-    }
-    let mut start = Vec::new();
-    File::open(path)?.take(1).read_to_end(&mut start)?;
-    match start[..] {
-        [] | [b'<'] => Ok(()),
-        _ => Err(io::Error::other("this file exists, and is no web page")),
-    }
 }

@@ -133,7 +133,7 @@ fn float_text(word: u64, size: u32) -> String {
     }
 }
 
-fn char_text(code: u64, size: u32) -> String {
+pub(super) fn char_text(code: u64, size: u32) -> String {
     match char::from_u32(code as u32).filter(|_| size > 1) {
         _ if code == 0 => r"'\0'".to_owned(),
         Some(character) => format!("'{}'", plain(&character.to_string())),

@@ -144,13 +144,22 @@ impl<'a> Stepper<'a> {
             let mut labels = self.instruction(before.origin).labels();
             labels.any(|label| label == origin.instruction)
         });
-        let is_new = origin.instruction == 0 && !has_jumped && !self.has_ended();
+        // A step or time limit falls between instructions, so the run has reached the next one.
+        let has_arrived = match self.machine.end {
+            None => true,
+            Some(End::Stopped(Stop::StepLimit | Stop::TimeLimit)) => {
+                before.is_none_or(|before| before.origin != origin)
+                    && origin.instruction_in(self.machine.module).is_some()
+            }
+            Some(_) => false,
+        };
+        let is_new = origin.instruction == 0 && !has_jumped && has_arrived;
         let has_gone = |call: &mut Call| {
             let is_replaced = is_new || call.origin.function != origin.function;
             call.frame.base > frame.base || (call.frame.base == frame.base && is_replaced)
         };
         while self.calls.pop_if(has_gone).is_some() {}
-        if self.has_ended() {
+        if !has_arrived {
             return;
         }
         let mut has_looped = false;

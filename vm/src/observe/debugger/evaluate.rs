@@ -4,7 +4,7 @@ use epsilon_bytecode::TypeKind;
 
 use super::expression::Expression;
 use crate::observe::lines::plain;
-use crate::observe::shape::{Aim, Extent, address_text};
+use crate::observe::shape::{Aim, Extent, address_text, char_text};
 use crate::observe::stepper::{Call, Stepper};
 use crate::observe::values::{Datum, Found, OUTSIDE, Storage, explain};
 
@@ -12,6 +12,8 @@ pub(super) enum Value {
     Datum(Datum),
     AddressOf(Datum),
     Boolean(bool),
+    /// An element of a string.
+    Byte(u8),
     Int(i64),
     Float(f64),
     Text(Vec<u8>),
@@ -49,17 +51,37 @@ impl<'a> Scope<'_, 'a> {
                 let whole = self.evaluate(whole)?;
                 self.element(whole, self.simplified(self.evaluate(index)?)?)?
             }
-            Expression::Target(pointer) => Value::Datum(self.target(&self.evaluate(pointer)?)?),
+            Expression::Target(pointer) => Value::Datum(self.target(&self.decayed(pointer)?)?),
             Expression::Address(place) => match self.evaluate(place)? {
                 Value::Datum(datum) if datum.address().is_some() => Value::AddressOf(datum),
                 _ => return Err("this has no address, since it is not in memory".to_owned()),
             },
-            Expression::Binary("&&", a, b) => Value::Boolean(self.holds(a)? && self.holds(b)?),
-            Expression::Binary("||", a, b) => Value::Boolean(self.holds(a)? || self.holds(b)?),
+            Expression::Binary("&&" | "AND", a, b) => {
+                Value::Boolean(self.holds(a)? && self.holds(b)?)
+            }
+            Expression::Binary("||" | "OR", a, b) => {
+                Value::Boolean(self.holds(a)? || self.holds(b)?)
+            }
             Expression::Binary(operator, a, b) => {
-                self.binary(operator, self.evaluate(a)?, self.evaluate(b)?)?
+                self.binary(operator, self.decayed(a)?, self.decayed(b)?)?
             }
         })
+    }
+
+    /// As `evaluate`, but an array stands for the address of its first element.
+    fn decayed(self, expression: &Expression) -> Found<Value> {
+        let value = self.evaluate(expression)?;
+        match value {
+            Value::Datum(datum) if datum.address().is_some() => {
+                match self.stepper.ty(datum.ty).kind {
+                    TypeKind::Array { element, .. } => {
+                        self.stepper.part(datum, 0, element).map(Value::AddressOf)
+                    }
+                    _ => Ok(value),
+                }
+            }
+            _ => Ok(value),
+        }
     }
 
     pub fn holds(self, condition: &Expression) -> Found<bool> {
@@ -75,6 +97,7 @@ impl<'a> Scope<'_, 'a> {
             Value::Datum(datum) => shaper.of(Ok(*datum)).form.to_string(),
             Value::AddressOf(datum) => address_text(datum.address().unwrap_or(0)),
             Value::Boolean(value) => value.to_string(),
+            Value::Byte(byte) => char_text((*byte).into(), 1),
             Value::Int(value) => value.to_string(),
             Value::Float(value) => format!("{value:?}"),
             Value::Text(text) => shaper.text(text),
@@ -255,7 +278,7 @@ impl<'a> Scope<'_, 'a> {
             }
             (TypeKind::String, Value::Int(index)) => {
                 let text = memory.string(stepper.word(datum)?).map_err(explain)?;
-                return Ok(Value::Text(vec![text[index as usize]]));
+                return Ok(Value::Byte(text[index as usize]));
             }
             (&TypeKind::Table(ty), Value::Text(key)) => {
                 let mut entries = memory
@@ -276,6 +299,7 @@ impl<'a> Scope<'_, 'a> {
         let stepper = self.stepper;
         Ok(match value {
             Value::Boolean(value) => Value::Int(value.into()),
+            Value::Byte(byte) => Value::Int(byte.into()),
             Value::AddressOf(datum) => Value::Int(datum.address().unwrap_or(0).into()),
             Value::Datum(datum) => match stepper.ty(datum.ty).kind {
                 TypeKind::Record(_) | TypeKind::Array { .. } | TypeKind::Table(_) => {

@@ -1,5 +1,5 @@
 //! The debugger's expressions. One syntax serves every source language: `.` and `->` are alike,
-//! and so are `#` and `*`, and `@` and `&`.
+//! and so are `#` and `*`, `@` and `&`, and `AND` and `&&`.
 
 use crate::observe::lines::plain;
 use crate::observe::values::Found;
@@ -9,8 +9,8 @@ const MOST_TOKENS: usize = 200;
 
 /// From the loosest to the tightest. Of two that start alike, the longer comes first.
 const OPERATORS: &[&[&str]] = &[
-    &["||"],
-    &["&&"],
+    &["||", "OR"],
+    &["&&", "AND"],
     &["==", "!=", "<=", ">=", "<", ">"],
     &["+", "-"],
     &["*", "/", "%"],
@@ -58,11 +58,18 @@ impl<'a> Parser<'a> {
     }
 
     fn eat(&mut self, symbols: &[&'static str]) -> Option<&'static str> {
-        let symbol = symbols
-            .iter()
-            .find(|symbol| self.rest.starts_with(**symbol))?;
+        let symbol = symbols.iter().find(|symbol| self.is_at(symbol))?;
         self.take(symbol.len());
         Some(symbol)
+    }
+
+    /// A word matches in any letter case, but only whole.
+    fn is_at(&self, symbol: &str) -> bool {
+        if !symbol.starts_with(is_in_name) {
+            return self.rest.starts_with(symbol);
+        }
+        let word = self.rest.split(|c| !is_in_name(c)).next();
+        word.is_some_and(|word| word.eq_ignore_ascii_case(symbol))
     }
 
     fn expected(&self, what: &str) -> String {
@@ -91,7 +98,7 @@ impl<'a> Parser<'a> {
 
     fn prefixed(&mut self) -> Found<Expression> {
         self.check_length()?;
-        let Some(prefix) = self.eat(&["#", "*", "@", "&", "-", "!"]) else {
+        let Some(prefix) = self.eat(&["#", "*", "@", "&", "-", "!", "NOT"]) else {
             return self.suffixed();
         };
         let operand = Box::new(self.prefixed()?);
@@ -126,7 +133,7 @@ impl<'a> Parser<'a> {
     }
 
     fn name(&mut self, what: &str) -> Found<String> {
-        match self.take_while(|c| c.is_alphanumeric() || c == '_') {
+        match self.take_while(is_in_name) {
             "" => Err(self.expected(what)),
             name => Ok(name.to_owned()),
         }
@@ -144,7 +151,13 @@ impl<'a> Parser<'a> {
                 Err(_) => Err("single quotes hold one character".to_owned()),
             },
             Some('0'..='9') => number(self.take_while(|c| c.is_ascii_alphanumeric() || c == '.')),
-            _ => self.name("a value").map(Expression::Name),
+            _ => {
+                let mut name = self.name("a value")?;
+                if self.eat(&["::"]).is_some() {
+                    name = format!("{name}::{}", self.name("a member's name")?);
+                }
+                Ok(Expression::Name(name))
+            }
         }
     }
 
@@ -167,6 +180,10 @@ impl<'a> Parser<'a> {
         }
         Err(format!("expected `{quote}` at the end"))
     }
+}
+
+fn is_in_name(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
 }
 
 fn number(text: &str) -> Found<Expression> {

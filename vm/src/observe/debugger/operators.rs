@@ -79,9 +79,6 @@ impl Scope<'_, '_> {
             (Value::Float(a), Value::Int(b)) => floats(operator, a, b as f64),
             (Value::Float(a), Value::Float(b)) => floats(operator, a, b),
             (Value::Text(a), Value::Text(b)) => compared(operator, Some(a.cmp(&b))),
-            // An element of a string, and a character.
-            (Value::Text(a), Value::Int(b)) if a.len() == 1 => integers(operator, a[0].into(), b),
-            (Value::Int(a), Value::Text(b)) if b.len() == 1 => integers(operator, a, b[0].into()),
             _ => Err(MISFIT.to_owned()),
         }
     }
