@@ -18,10 +18,11 @@ use crate::{assembler, backend, limits};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
+    /// Whether to make the code faster. Without it, every variable and call is as written.
     pub optimise: bool,
     /// Whether the module holds lines, variables and source text, which fault reports use.
     pub debug_info: bool,
-    /// Where `link` looks last.
+    /// Where `link`, `include` and `import` look last.
     pub link_folders: Vec<PathBuf>,
     /// The main file's language. With none, its ending decides.
     pub language: Option<Language>,
@@ -88,6 +89,7 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    /// Whether it kept the program from compiling. If not, it is a warning.
     pub fn is_error(&self) -> bool {
         self.inner.code.is_error()
     }
@@ -97,20 +99,22 @@ impl Diagnostic {
         self.inner.code.id()
     }
 
+    /// What is wrong, without the place or the advice. Its wording may change; its code does not.
     pub fn message(&self) -> &str {
         &self.inner.message
     }
 
+    /// The path of the file that it is in, built on the path that the main file was given by.
     pub fn file(&self) -> &str {
         self.sources.file(self.inner.span.file).shown_path()
     }
 
-    /// Counted from 1.
+    /// The line on which it starts, counted from 1.
     pub fn line(&self) -> u32 {
         self.sources.position(self.inner.span).line
     }
 
-    /// Counted in characters, from 1.
+    /// The column at which it starts, counted in characters from 1.
     pub fn column(&self) -> u32 {
         self.sources.position(self.inner.span).column
     }
@@ -151,7 +155,7 @@ pub fn compile_file(path: impl AsRef<Path>, options: &Options) -> io::Result<Com
 }
 
 /// Compiles `text` as if it were the file at `path`, which need not exist. Links are sought beside it.
-/// A path that ends in `.epa` holds assembly text.
+/// A path that ends in `.epa` holds assembly text, unless [`Options::language`] is set.
 pub fn compile_source(
     path: impl AsRef<Path>,
     text: impl Into<String>,

@@ -11,17 +11,16 @@ use crate::tree::Program;
 use crate::{dice, epsilon, evo, oexpl};
 
 /// A language that compiles to the bytecode.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Language {
-    /// Epsilon: .eps, and any ending not named here
+    /// Epsilon, in `.eps` files and those whose ending stands for nothing else.
     Epsilon,
-    /// Dice: .dice
+    /// Dice, in `.dice` files.
     Dice,
-    /// ExpL and OExpL: .expl
-    #[value(alias = "expl")]
+    /// ExpL and OExpL, in `.expl` files.
     Oexpl,
-    /// Evo: .evo, and .evi for an interface
+    /// Evo, in `.evo` files, with interfaces in `.evi` files.
     Evo,
 }
 

@@ -29,6 +29,7 @@
 //! assert_eq!(host.output(), b"42\n");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+#![warn(missing_docs)]
 
 mod api;
 mod assembler;

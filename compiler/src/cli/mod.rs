@@ -113,7 +113,7 @@ struct Flags {
     link_folders: Vec<PathBuf>,
     /// The program's language [default: by FILE's ending]
     #[arg(long = "lang", value_name = "LANGUAGE")]
-    language: Option<Language>,
+    language: Option<LanguageName>,
     /// Link only files under FILE's folder or a -I folder; `run --no-files` implies it
     #[arg(long)]
     confine_links: bool,
@@ -125,12 +125,37 @@ struct Flags {
     deny_warnings: bool,
 }
 
+// Apart from `Language`, so that the library's interface promises nothing of clap's.
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum LanguageName {
+    /// Epsilon: .eps, and any ending not named here
+    Epsilon,
+    /// Dice: .dice
+    Dice,
+    /// ExpL and OExpL: .expl
+    #[value(alias = "expl")]
+    Oexpl,
+    /// Evo: .evo, and .evi for an interface
+    Evo,
+}
+
+impl LanguageName {
+    fn language(self) -> Language {
+        match self {
+            LanguageName::Epsilon => Language::Epsilon,
+            LanguageName::Dice => Language::Dice,
+            LanguageName::Oexpl => Language::Oexpl,
+            LanguageName::Evo => Language::Evo,
+        }
+    }
+}
+
 impl Flags {
     fn options(&self) -> Options {
         Options {
             optimise: self.level > 0,
             link_folders: self.link_folders.clone(),
-            language: self.language,
+            language: self.language.map(LanguageName::language),
             confine_links: self.confine_links,
             ..Options::default()
         }
