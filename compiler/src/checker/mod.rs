@@ -10,17 +10,16 @@ use bumpalo::Bump;
 use epsilon_bytecode::Fault;
 use rustc_hash::FxHashMap;
 
-use crate::diagnostics::{Code, Diagnostic, Diagnostics, closest};
+use crate::diagnostics::{Code, Diagnostic, Diagnostics, closest_or_other_case};
 use crate::names::{Interner, Scopes};
 use crate::overloads::Overloads;
 use crate::source::Span;
 use crate::syntax::{Element, SyntaxKind};
 use crate::tree::{
     Block, Builder, Expr, Function, FunctionId, LocalId, Locals, Place, PlaceKind, Program,
-    Spelling, Stmt, StmtKind, TypeId, TypeKind, Types, Variable,
+    Spelling, TypeId, TypeKind, Types, Variable,
 };
 pub(crate) use members::Field;
-pub(crate) use values::{arithmetic_of, relation_of};
 
 /// These languages have no exception classes to name their faults after.
 const FAULT_NAMES: [(Fault, &str); 10] = [
@@ -142,7 +141,7 @@ impl<'a, 'd, Own> Checker<'a, 'd, Own> {
         self.functions[entry.0 as usize].declared = None;
         self.begin_body(entry, "");
         let run = start(&mut self);
-        self.end_body(self.block(&[self.make.evaluate(run)], nowhere));
+        self.end_body(self.make.block(&[self.make.evaluate(run)], nowhere));
         Some(Program {
             types: self.types,
             globals,
@@ -185,12 +184,8 @@ impl<'a, 'd, Own> Checker<'a, 'd, Own> {
         } else {
             known(self)
         };
-        let others = || known.iter().copied().filter(|it| *it != name.text);
-        let other_case = others()
-            .filter(|it| it.eq_ignore_ascii_case(name.text))
-            .min();
         let error = self.error(code, name.span, message);
-        match other_case.or_else(|| closest(name.text, others())) {
+        match closest_or_other_case(name.text, &known) {
             Some(meant) => error.did_you_mean(meant),
             None => error,
         }
@@ -224,7 +219,7 @@ impl<'a, 'd, Own> Checker<'a, 'd, Own> {
                 .filter(|&ty| ty != TypeId::VOID)
                 .into_iter()
                 .collect(),
-            body: self.block(&[], routine.name.span),
+            body: self.make.block(&[], routine.name.span),
         });
         self.routines.push(routine);
         FunctionId(self.routines.len() as u32 - 1)
@@ -312,27 +307,6 @@ impl<'a, 'd, Own> Checker<'a, 'd, Own> {
     pub fn object(&self, span: Span) -> Expr<'a> {
         self.local_place(LocalId(0), span).read()
     }
-
-    pub fn block(&self, statements: &[Stmt<'a>], end: Span) -> Block<'a> {
-        Block {
-            statements: self.make.slice(statements),
-            end,
-        }
-    }
-
-    pub fn repeat(
-        &self,
-        condition: Expr<'a>,
-        body: Block<'a>,
-        update: Option<Expr<'a>>,
-    ) -> StmtKind<'a> {
-        StmtKind::Loop {
-            condition: self.make.boxed(condition),
-            tests_first: true,
-            body: self.make.boxed(body),
-            update: update.map(|update| self.make.boxed(update)),
-        }
-    }
 }
 
 impl<'a> Routine<'a> {
@@ -360,9 +334,4 @@ pub(crate) fn variable<'a>(name: Name<'a>, ty: TypeId) -> Variable<'a> {
         declared: name.span,
         by_reference: false,
     }
-}
-
-/// What stands for an expression whose error has been reported.
-pub(crate) fn failed<'a>(span: Span) -> Expr<'a> {
-    Expr::integer(0, TypeId::ERROR, span)
 }

@@ -1,33 +1,10 @@
-//! Making objects, calling methods, and the operators' meanings.
+//! Conversions, making objects and calling methods.
 
-use super::{Checker, failed};
+use super::Checker;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::{Element, SyntaxKind};
-use crate::tree::{BinaryOp, Callee, Expr, ExprKind, FunctionId, Relation, TypeId};
-
-pub(crate) fn arithmetic_of(symbol: &str) -> Option<BinaryOp> {
-    Some(match symbol {
-        "+" => BinaryOp::Add,
-        "-" => BinaryOp::Subtract,
-        "*" => BinaryOp::Multiply,
-        "/" => BinaryOp::Divide,
-        "%" => BinaryOp::Remainder,
-        _ => return None,
-    })
-}
-
-pub(crate) fn relation_of(symbol: &str) -> Option<Relation> {
-    Some(match symbol {
-        "==" => Relation::Equal,
-        "!=" => Relation::NotEqual,
-        "<" => Relation::Less,
-        "<=" => Relation::LessOrEqual,
-        ">" => Relation::Greater,
-        ">=" => Relation::GreaterOrEqual,
-        _ => return None,
-    })
-}
+use crate::tree::{Callee, Expr, ExprKind, FunctionId, TypeId};
 
 impl<'a, Own> Checker<'a, '_, Own> {
     /// How many steps from one type to the other a value takes unchanged: none for the same type,
@@ -78,36 +55,7 @@ impl<'a, Own> Checker<'a, '_, Own> {
 
     /// Adds a step that evaluates a scalar once, and gives what then reads it.
     pub fn keep(&mut self, value: Expr<'a>, steps: &mut Vec<Expr<'a>>) -> Expr<'a> {
-        if value.constant().is_some() {
-            return value;
-        }
-        let (step, kept) = self.locals.save(self.make, value);
-        steps.push(step);
-        kept
-    }
-
-    /// A zeroed block of one element or `count`, as a value of type `ty`.
-    pub fn allocate(
-        &self,
-        ty: TypeId,
-        count: Option<Expr<'a>>,
-        each: Option<Expr<'a>>,
-        span: Span,
-    ) -> Expr<'a> {
-        let Some(element) = self.types.target(ty) else {
-            return failed(span);
-        };
-        let [count, each] = [count, each].map(|part| part.map(|part| self.make.boxed(part)));
-        Expr {
-            kind: ExprKind::New {
-                element,
-                count,
-                each,
-                managed: true,
-            },
-            ty,
-            span,
-        }
+        self.locals.keep(self.make, value, steps)
     }
 
     /// A zeroed record or object. The constructor, if any, is called with it and the arguments.
@@ -118,24 +66,15 @@ impl<'a, Own> Checker<'a, '_, Own> {
         span: Span,
     ) -> Expr<'a> {
         let (make, ty) = (self.make, self.reference(record));
-        let block = self.allocate(ty, None, None, span);
-        let has_id = self.types[record]
-            .class
-            .as_ref()
-            .is_some_and(|class| class.has_id);
+        let block = self.make.allocate(&self.types, ty, None, None, span);
+        let has_id = self.types.has_id(record);
         if !has_id && constructor.is_none() {
             return block;
         }
         let mut steps = Vec::new();
         let object = self.keep(block, &mut steps);
         if has_id {
-            let id = Expr {
-                kind: ExprKind::ClassId(record),
-                ty: TypeId::INT,
-                span,
-            };
-            let start = make.field(make.deref(object, record, span), 0, TypeId::INT, span);
-            steps.push(make.store(start, id));
+            steps.push(make.set_class_id(make.deref(object, record, span), record));
         }
         if let Some((function, arguments)) = constructor {
             let all = [&[object], arguments].concat();

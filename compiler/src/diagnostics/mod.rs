@@ -7,7 +7,7 @@ mod suggest;
 
 pub(crate) use codes::Code;
 pub(crate) use render::render;
-pub(crate) use suggest::closest;
+pub(crate) use suggest::{closest, closest_or_other_case};
 
 use crate::limits;
 use crate::source::Span;

@@ -24,3 +24,10 @@ pub(crate) fn closest<'a>(
         .min()
         .map(|(_, candidate)| candidate)
 }
+
+/// As [`closest`], for a language in which letter case matters: another case is the likeliest slip.
+pub(crate) fn closest_or_other_case<'a>(written: &str, candidates: &[&'a str]) -> Option<&'a str> {
+    let others = || candidates.iter().copied().filter(|it| *it != written);
+    let other_case = others().filter(|it| it.eq_ignore_ascii_case(written)).min();
+    other_case.or_else(|| closest(written, others()))
+}

@@ -63,22 +63,10 @@ fn is_valid(kind: Kind, text: &str, span: Span, errors: &mut SyntaxErrors) -> bo
 
 /// The bytes between a literal's quotes, or the range of its first bad escape.
 pub(super) fn unquote(literal: &str) -> Result<Vec<u8>, Range<usize>> {
-    let mut bytes = literal.bytes().enumerate().take(literal.len() - 1).skip(1);
-    let mut value = Vec::with_capacity(literal.len());
-    while let Some((at, byte)) = bytes.next() {
-        if byte != b'\\' {
-            value.push(byte);
-            continue;
-        }
-        value.push(match bytes.next() {
-            Some((_, b'n')) => b'\n',
-            Some((_, b'r')) => b'\r',
-            Some((_, b't')) => b'\t',
-            Some((_, same @ (b'\\' | b'\'' | b'"'))) => same,
-            _ => return Err(at..literal.ceil_char_boundary(at + 2)),
-        });
-    }
-    Ok(value)
+    lexing::unquote(literal, |after, value| {
+        value.push(lexing::usual_escape(after.bytes().next()?)?);
+        Some(1)
+    })
 }
 
 /// The value of decimal digits, modulo 2³².

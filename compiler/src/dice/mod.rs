@@ -97,9 +97,7 @@ fn includes(tree: &Tree<Kind>) -> impl Iterator<Item = (Option<String>, Span)> {
 
 impl Loader<'_> {
     fn add(&mut self, name: &str, path: &Path, text: String) {
-        let file = self
-            .sources
-            .add_or_report(name, path, text, self.diagnostics);
+        let file = syntax::add_file(name, path, text, self.sources, self.diagnostics);
         self.wanted.push((file, path.to_owned()));
     }
 

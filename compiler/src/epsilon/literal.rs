@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::syntax::lexing;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Number {
     Int(i32),
@@ -70,46 +72,27 @@ fn real(text: &str, negated: bool) -> Result<Number, &'static str> {
 
 /// The bytes between a literal's quotes, or the range of its first bad escape.
 pub(super) fn unquote(literal: &str) -> Result<Vec<u8>, Range<usize>> {
-    let bytes = literal.as_bytes();
-    let mut value = Vec::with_capacity(bytes.len());
-    let mut index = 1;
-    while index + 1 < bytes.len() {
-        let (byte, width) = match bytes[index..] {
-            [b'\\', b'x', ..] => {
-                let digits = literal
-                    .get(index + 2..index + 4)
-                    .filter(|it| !it.starts_with('+'));
-                (
-                    digits
-                        .and_then(|it| u8::from_str_radix(it, 16).ok())
-                        .ok_or(index..index + 2)?,
-                    4,
-                )
+    lexing::unquote(literal, |after, value| {
+        let (byte, width) = match after.strip_prefix('x') {
+            Some(rest) => {
+                let digits = rest.get(..2).filter(|it| !it.starts_with('+'))?;
+                (u8::from_str_radix(digits, 16).ok()?, 3)
             }
-            [b'\\', letter, ..] => {
-                let bad = || index..literal.ceil_char_boundary(index + 2);
-                (escaped(letter).ok_or_else(bad)?, 2)
-            }
-            _ => (bytes[index], 1),
+            None => (escaped(after.bytes().next()?)?, 1),
         };
         value.push(byte);
-        index += width;
-    }
-    Ok(value)
+        Some(width)
+    })
 }
 
 fn escaped(letter: u8) -> Option<u8> {
     Some(match letter {
-        b'n' => b'\n',
-        b't' => b'\t',
-        b'r' => b'\r',
         b'a' => 7,
         b'b' => 8,
         b'f' => 12,
         b'v' => 11,
         b'0' => 0,
-        b'\\' | b'\'' | b'"' => letter,
-        _ => return None,
+        _ => lexing::usual_escape(letter)?,
     })
 }
 

@@ -48,11 +48,7 @@ impl Parsed {
         );
         Parsed {
             loaded,
-            nowhere: Span {
-                file: sources.add_library("library/start.eps", ""),
-                start: 0,
-                end: 0,
-            },
+            nowhere: Span::start_of(sources.add_library("library/start.eps", "")),
         }
     }
 

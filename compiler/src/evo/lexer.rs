@@ -77,12 +77,7 @@ fn is_valid_quoted(kind: Kind, text: &str, span: Span, errors: &mut SyntaxErrors
         Err(range) => return lexing::check_bytes(text, Err(range), span, literal::ESCAPES, errors),
     };
     if kind == Kind::Character && count != 1 {
-        let message = format!("single quotes hold exactly one character, but these hold {count}");
-        errors.error(Code::BadCharacterLiteral, span, message).fix(
-            "use double quotes for text",
-            span,
-            format!("\"{}\"", &text[1..text.len() - 1]),
-        );
+        lexing::report_character(text, "character", count, span, errors);
         return false;
     }
     true

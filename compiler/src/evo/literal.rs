@@ -3,6 +3,8 @@
 use std::num::IntErrorKind;
 use std::ops::Range;
 
+use crate::syntax::lexing;
+
 pub(super) const NUMBER_ADVICE: &str =
     "an `int` is written like `12` or `0x1F`, and has 64 bits; there are no fractions";
 
@@ -27,17 +29,12 @@ pub(super) fn number(text: &str, negated: bool) -> Result<i64, &'static str> {
 
 /// The characters between a literal's quotes, or the range of its first bad escape.
 pub(super) fn unquote(literal: &str) -> Result<String, Range<usize>> {
-    let end = literal.len() - 1;
-    let (mut value, mut rest) = (String::new(), &literal[1..end]);
-    while let Some((plain, after)) = rest.split_once('\\') {
-        let start = end - after.len() - 1;
-        let bad = || start..literal.ceil_char_boundary(start + 2);
-        let (letter, width) = escape(after).ok_or_else(bad)?;
-        value.push_str(plain);
-        value.push(letter);
-        rest = &after[width..];
-    }
-    Ok(value + rest)
+    let bytes = lexing::unquote(literal, |after, value| {
+        let (letter, width) = escape(after)?;
+        value.extend_from_slice(letter.encode_utf8(&mut [0; 4]).as_bytes());
+        Some(width)
+    })?;
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
 /// What the text after a backslash starts with, and how many bytes that takes.
@@ -47,13 +44,9 @@ fn escape(text: &str) -> Option<(char, usize)> {
         let letter = char::from_u32(u32::from_str_radix(digits, 16).ok()?)?;
         return Some((letter, "u{}".len() + digits.len()));
     }
-    let letter = match text.chars().next()? {
-        'n' => '\n',
-        't' => '\t',
-        'r' => '\r',
-        '0' => '\0',
-        same @ ('\\' | '\'' | '"') => same,
-        _ => return None,
+    let byte = match text.bytes().next()? {
+        b'0' => 0,
+        letter => lexing::usual_escape(letter)?,
     };
-    Some((letter, 1))
+    Some((byte.into(), 1))
 }

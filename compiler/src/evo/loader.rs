@@ -92,11 +92,7 @@ impl Loader<'_> {
 
     fn given(&mut self, path: &Path, file: FileId) {
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        let start = Span {
-            file,
-            start: 0,
-            end: 0,
-        };
+        let start = Span::start_of(file);
         if path
             .extension()
             .is_some_and(|it| it.eq_ignore_ascii_case(INTERFACE))

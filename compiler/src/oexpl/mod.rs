@@ -30,12 +30,8 @@ impl Parsed {
         sources: &mut SourceMap,
         diagnostics: &mut Diagnostics,
     ) -> Self {
-        let file = sources.add_or_report(&source::file_name(path), path, text, diagnostics);
-        let nowhere = Span {
-            file: sources.add_library("library/start.expl", ""),
-            start: 0,
-            end: 0,
-        };
+        let file = syntax::add_file(&source::file_name(path), path, text, sources, diagnostics);
+        let nowhere = Span::start_of(sources.add_library("library/start.expl", ""));
         let tree = syntax::parse_file(file, sources, diagnostics, lexer::tokens, parser::parse);
         Parsed { tree, nowhere }
     }

@@ -26,6 +26,14 @@ pub(crate) struct Span {
 }
 
 impl Span {
+    pub fn start_of(file: FileId) -> Span {
+        Span {
+            file,
+            start: 0,
+            end: 0,
+        }
+    }
+
     /// From the start of `self` to the end of `last`.
     pub fn to(self, last: Span) -> Span {
         Span {
@@ -44,6 +52,14 @@ impl Span {
     pub fn at_end(self) -> Span {
         Span {
             start: self.end,
+            ..self
+        }
+    }
+
+    /// Its last byte, such as the `}` of a block.
+    pub fn last_byte(self) -> Span {
+        Span {
+            start: self.end - 1,
             ..self
         }
     }

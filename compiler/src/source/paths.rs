@@ -4,7 +4,6 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::{FileId, SourceMap, Span};
-use crate::diagnostics::{Code, Diagnostics};
 use crate::limits;
 
 pub(crate) fn file_name(path: &Path) -> String {
@@ -52,21 +51,6 @@ impl SourceMap {
         }
     }
 
-    /// As [`Self::add_within_limit`], and reports its error.
-    pub fn add_or_report(
-        &mut self,
-        name: &str,
-        path: &Path,
-        text: String,
-        diagnostics: &mut Diagnostics,
-    ) -> FileId {
-        self.add_within_limit(name, path, text)
-            .unwrap_or_else(|(span, message)| {
-                diagnostics.report(Code::LimitExceeded, span, message);
-                span.file
-            })
-    }
-
     /// Adds a file of the program. Past the limit on source it is added empty, and the error
     /// gives its place and a message.
     pub fn add_within_limit(
@@ -88,13 +72,6 @@ impl SourceMap {
             "the program's source is larger than {} MiB",
             limits::SOURCE_BYTES >> 20
         );
-        Err((
-            Span {
-                file,
-                start: 0,
-                end: 0,
-            },
-            message,
-        ))
+        Err((Span::start_of(file), message))
     }
 }

@@ -142,6 +142,51 @@ pub(crate) fn check_quotes(
     closed && !curly
 }
 
+/// The bytes between a closed literal's quotes, or the range of its first bad escape. `escape`
+/// is given the text after a backslash, adds the bytes that it means, and says how much it took.
+pub(crate) fn unquote(
+    literal: &str,
+    escape: impl Fn(&str, &mut Vec<u8>) -> Option<usize>,
+) -> Result<Vec<u8>, Range<usize>> {
+    let end = literal.len() - 1;
+    let (mut value, mut rest) = (Vec::with_capacity(end), &literal[1..end]);
+    while let Some((plain, after)) = rest.split_once('\\') {
+        let start = end - after.len() - 1;
+        value.extend_from_slice(plain.as_bytes());
+        let bad = || start..literal.ceil_char_boundary(start + 2);
+        rest = &after[escape(after, &mut value).ok_or_else(bad)?..];
+    }
+    value.extend_from_slice(rest.as_bytes());
+    Ok(value)
+}
+
+/// The byte that a backslash and `letter` mean in every language that has escapes.
+pub(crate) fn usual_escape(letter: u8) -> Option<u8> {
+    Some(match letter {
+        b'n' => b'\n',
+        b'r' => b'\r',
+        b't' => b'\t',
+        b'\\' | b'\'' | b'"' => letter,
+        _ => return None,
+    })
+}
+
+/// Reports single quotes that hold `count` of `unit`, where they must hold one.
+pub(crate) fn report_character(
+    text: &str,
+    unit: &str,
+    count: usize,
+    span: Span,
+    errors: &mut SyntaxErrors,
+) {
+    let message = format!("single quotes hold exactly one {unit}, but these hold {count}");
+    errors.error(Code::BadCharacterLiteral, span, message).fix(
+        "use double quotes for text",
+        span,
+        format!("\"{}\"", &text[1..text.len() - 1]),
+    );
+}
+
 /// Whether a closed literal has a value: it has no bad escape, and in single quotes just one byte.
 /// `value` is its bytes, or the range of its first bad escape.
 pub(crate) fn check_bytes(
@@ -170,15 +215,7 @@ pub(crate) fn check_bytes(
             false
         }
         Ok(bytes) if text.starts_with('\'') && bytes.len() != 1 => {
-            let message = format!(
-                "single quotes hold exactly one byte, but these hold {}",
-                bytes.len()
-            );
-            errors.error(Code::BadCharacterLiteral, span, message).fix(
-                "use double quotes for text",
-                span,
-                format!("\"{}\"", &text[1..text.len() - 1]),
-            );
+            report_character(text, "byte", bytes.len(), span, errors);
             false
         }
         Ok(_) => true,

@@ -13,13 +13,14 @@ pub(crate) mod wording;
 use std::fmt::Debug;
 use std::hash::Hash;
 use std::num::NonZeroU32;
+use std::path::Path;
 
 pub(crate) use kinds::{Vocabulary, kinds, pack};
 pub(crate) use parser::{Marker, Parser};
 pub(crate) use reader::Reader;
 pub(crate) use tree::{Element, Tree};
 
-use crate::diagnostics::Diagnostics;
+use crate::diagnostics::{Code, Diagnostics};
 use crate::source::{FileId, SourceMap, Span};
 use report::{Damage, SyntaxErrors};
 
@@ -73,6 +74,22 @@ impl<'a, K> Tokens<'a, K> {
             end: token.end,
         }
     }
+}
+
+/// Adds a file of the program, or past the limit on source reports it and adds it empty.
+pub(crate) fn add_file(
+    name: &str,
+    path: &Path,
+    text: String,
+    sources: &mut SourceMap,
+    diagnostics: &mut Diagnostics,
+) -> FileId {
+    sources
+        .add_within_limit(name, path, text)
+        .unwrap_or_else(|(span, message)| {
+            diagnostics.report(Code::LimitExceeded, span, message);
+            span.file
+        })
 }
 
 /// Lexes and parses a file of a language that has no macros.

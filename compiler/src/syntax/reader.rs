@@ -4,7 +4,7 @@
 
 use super::report::SyntaxErrors;
 use super::{Parser, Tokens, Tree, Vocabulary, wording};
-use crate::diagnostics::{Code, Diagnostic, closest};
+use crate::diagnostics::{Code, Diagnostic, closest_or_other_case};
 use crate::limits;
 use crate::source::Span;
 
@@ -77,11 +77,9 @@ impl<'a, K: Vocabulary, State> Reader<'a, K, State> {
 
     /// The keyword that the next token is a slip for.
     pub fn misspelt_keyword(&self) -> Option<&'static str> {
-        let (word, keywords) = (self.p.text(), K::KEYWORDS.iter().copied());
-        let other_case = keywords.clone().find(|it| it.eq_ignore_ascii_case(word));
         self.p
             .at(K::NAME)
-            .then(|| other_case.or_else(|| closest(word, keywords)))?
+            .then(|| closest_or_other_case(self.p.text(), K::KEYWORDS))?
     }
 
     /// Takes a symbol or keyword, or reports it missing.
@@ -160,7 +158,7 @@ impl<'a, K: Vocabulary, State> Reader<'a, K, State> {
         if kind.is_name() {
             self.p.bump_as(K::NAME);
         } else if kind.is_reserved() && !self.recovering && !self.starts_line() {
-            let message = format!("`{}` is a keyword, so it cannot be a name", self.p.text());
+            let message = wording::reserved(self.p.text());
             self.error(Code::ReservedWord, self.p.span(), message)
                 .help("choose another name");
             self.skip();

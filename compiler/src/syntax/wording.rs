@@ -13,6 +13,14 @@ pub(crate) fn depth_advice() -> String {
     )
 }
 
+pub(crate) fn reserved(keyword: &str) -> String {
+    format!("`{keyword}` is a keyword, so it cannot be a name")
+}
+
+pub(crate) fn too_many_dimensions() -> String {
+    format!("an array may have at most {} dimensions", limits::NESTING)
+}
+
 /// The message for a character that starts no token.
 pub(crate) fn stray(letter: char, language: &str) -> String {
     let shown =

@@ -1,11 +1,11 @@
 //! Short ways to make expressions. Those with constant operands are folded as they are made.
 
 use bumpalo::Bump;
-use epsilon_bytecode::{Native, Op, arithmetic};
+use epsilon_bytecode::{Fault, Native, Op, arithmetic};
 
 use super::{
-    BinaryOp, Callee, Expr, ExprKind, Place, PlaceKind, Relation, Stmt, StmtKind, TypeId, Types,
-    conversion,
+    BinaryOp, Block, Callee, Expr, ExprKind, Place, PlaceKind, Relation, Stmt, StmtKind, TypeId,
+    Types, conversion,
 };
 use crate::source::Span;
 
@@ -16,6 +16,11 @@ impl<'a> Expr<'a> {
             ty,
             span,
         }
+    }
+
+    /// What stands for an expression whose error has been reported.
+    pub fn error(span: Span) -> Self {
+        Expr::integer(0, TypeId::ERROR, span)
     }
 
     pub fn text(bytes: &'a [u8], span: Span) -> Self {
@@ -171,6 +176,83 @@ impl<'a> Builder<'a> {
             kind: StmtKind::Evaluate(self.boxed(expr)),
             span: expr.span,
         }
+    }
+
+    pub fn block(self, statements: &[Stmt<'a>], end: Span) -> Block<'a> {
+        Block {
+            statements: self.slice(statements),
+            end,
+        }
+    }
+
+    /// A loop that tests its condition before each round.
+    pub fn repeat(
+        self,
+        condition: Expr<'a>,
+        body: Block<'a>,
+        update: Option<Expr<'a>>,
+    ) -> StmtKind<'a> {
+        StmtKind::Loop {
+            condition: self.boxed(condition),
+            tests_first: true,
+            body: self.boxed(body),
+            update: update.map(|update| self.boxed(update)),
+        }
+    }
+
+    /// Throws `fault` where a value of type `ty` is wanted.
+    pub fn raise(self, fault: Fault, message: Expr<'a>, ty: TypeId) -> Expr<'a> {
+        Expr {
+            kind: ExprKind::Raise(fault, self.boxed(message)),
+            ty,
+            span: message.span,
+        }
+    }
+
+    /// A zeroed block on the collected heap, of one element or `count`, as a value of type `ty`.
+    pub fn allocate(
+        self,
+        types: &Types,
+        ty: TypeId,
+        count: Option<Expr<'a>>,
+        each: Option<Expr<'a>>,
+        span: Span,
+    ) -> Expr<'a> {
+        let Some(element) = types.target(ty) else {
+            return Expr::error(span);
+        };
+        let [count, each] = [count, each].map(|part| part.map(|part| self.boxed(part)));
+        Expr {
+            kind: ExprKind::New {
+                element,
+                count,
+                each,
+                managed: true,
+            },
+            ty,
+            span,
+        }
+    }
+
+    /// Marks an object as one of `class`, which must have a class id.
+    pub fn set_class_id(self, object: &'a Place<'a>, class: TypeId) -> Expr<'a> {
+        let (ty, span) = (TypeId::INT, object.span);
+        let id = Expr {
+            kind: ExprKind::ClassId(class),
+            ty,
+            span,
+        };
+        self.store(self.field(object, 0, ty, span), id)
+    }
+
+    /// A boolean as the string `true` or `false`.
+    pub fn truth_as_text(self, value: Expr<'a>, span: Span) -> Expr<'a> {
+        self.conditional(
+            value,
+            Expr::text(b"true", span),
+            Expr::text(b"false", span),
+            span,
+        )
     }
 
     /// `steps`, and then `last`, whose value it has.

@@ -33,4 +33,19 @@ impl<'a> Locals<'a> {
         let place = self.temporary(make, value.ty, value.span);
         (make.store(place, value), place.read())
     }
+
+    /// As [`Self::save`], but adds the step to `steps`. A constant needs none.
+    pub fn keep(
+        &mut self,
+        make: Builder<'a>,
+        value: Expr<'a>,
+        steps: &mut Vec<Expr<'a>>,
+    ) -> Expr<'a> {
+        if value.constant().is_some() {
+            return value;
+        }
+        let (step, kept) = self.save(make, value);
+        steps.push(step);
+        kept
+    }
 }

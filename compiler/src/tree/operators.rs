@@ -36,6 +36,24 @@ pub(crate) enum BinaryOp {
 }
 
 impl BinaryOp {
+    /// The operator that `symbol` stands for in every language that has it.
+    #[inline]
+    pub fn written(symbol: &str) -> Option<Self> {
+        Some(match symbol {
+            "+" => BinaryOp::Add,
+            "-" => BinaryOp::Subtract,
+            "*" => BinaryOp::Multiply,
+            "/" => BinaryOp::Divide,
+            "%" => BinaryOp::Remainder,
+            "<<" => BinaryOp::ShiftLeft,
+            ">>" => BinaryOp::ShiftRight,
+            "&" => BinaryOp::And,
+            "|" => BinaryOp::Or,
+            "^" => BinaryOp::Xor,
+            _ => return None,
+        })
+    }
+
     /// `None` if the operator does not work on that kind of value.
     pub fn opcode(self, scalar: Scalar) -> Option<Op> {
         let (narrow, wide, floats) = match self {
@@ -71,6 +89,20 @@ pub(crate) enum Relation {
 }
 
 impl Relation {
+    /// The operator that `symbol` stands for in every language that has it.
+    #[inline]
+    pub fn written(symbol: &str) -> Option<Self> {
+        Some(match symbol {
+            "==" => Relation::Equal,
+            "!=" => Relation::NotEqual,
+            "<" => Relation::Less,
+            "<=" => Relation::LessOrEqual,
+            ">" => Relation::Greater,
+            ">=" => Relation::GreaterOrEqual,
+            _ => return None,
+        })
+    }
+
     /// The comparison, and whether it takes the operands the other way round.
     pub fn opcode(self, scalar: Scalar) -> (Op, bool) {
         let [equal, not_equal, less, at_most] = match scalar {

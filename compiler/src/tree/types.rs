@@ -263,6 +263,11 @@ impl Types {
         self[class].class.as_ref()?.parent
     }
 
+    /// Whether its objects start with a class id.
+    pub fn has_id(&self, id: TypeId) -> bool {
+        self[id].class.as_ref().is_some_and(|class| class.has_id)
+    }
+
     /// The class itself, then its parent, and so on.
     pub fn ancestry(&self, class: TypeId) -> impl Iterator<Item = TypeId> + '_ {
         std::iter::successors(Some(class), |&class| self.parent(class))
@@ -299,6 +304,14 @@ impl Types {
             TypeKind::Pointer(target)
             | TypeKind::Reference(target)
             | TypeKind::Sequence(target) => Some(target),
+            _ => None,
+        }
+    }
+
+    /// The element type of a sequence.
+    pub fn element_of(&self, id: TypeId) -> Option<TypeId> {
+        match self[id].kind {
+            TypeKind::Sequence(element) => Some(element),
             _ => None,
         }
     }

@@ -6,7 +6,6 @@
 use epsilon_bytecode::{Fault, Native};
 
 use super::{Dice, Node};
-use crate::checker::failed;
 use crate::diagnostics::Code;
 use crate::dice::kind::Kind;
 use crate::source::Span;
@@ -17,13 +16,6 @@ impl<'a> Dice<'a, '_> {
         match element {
             TypeId::ERROR => element,
             _ => self.types.handle(TypeKind::Sequence(element)),
-        }
-    }
-
-    pub(super) fn element_type(&self, array: TypeId) -> Option<TypeId> {
-        match self.types[array].kind {
-            TypeKind::Sequence(element) => Some(element),
-            _ => None,
         }
     }
 
@@ -40,7 +32,7 @@ impl<'a> Dice<'a, '_> {
             ty: TypeId::INT,
             span,
         };
-        if self.element_type(array.ty) != Some(TypeId::CHAR) {
+        if self.types.element_of(array.ty) != Some(TypeId::CHAR) {
             return whole;
         }
         let one = Expr::integer(1, TypeId::INT, span);
@@ -83,11 +75,7 @@ impl<'a> Dice<'a, '_> {
         let message = self
             .make
             .native(Native::JoinInt, &parts, TypeId::STRING, span);
-        Expr {
-            kind: ExprKind::Raise(Fault::OutOfBounds, self.make.boxed(message)),
-            ty: TypeId::VOID,
-            span,
-        }
+        self.make.raise(Fault::OutOfBounds, message, TypeId::VOID)
     }
 
     fn integer(&mut self, node: Node<'a>) -> Expr<'a> {
@@ -121,13 +109,13 @@ impl<'a> Dice<'a, '_> {
     #[inline(never)]
     fn element(&mut self, array: Expr<'a>, index: Node<'a>, span: Span) -> Expr<'a> {
         let index = self.integer(index);
-        let Some(element) = self.element_type(array.ty) else {
+        let Some(element) = self.types.element_of(array.ty) else {
             let message = format!(
                 "only an array can be indexed, but this is {}",
                 self.show(array.ty)
             );
             self.type_error(&[array.ty], Code::BadOperand, array.span, message);
-            return failed(span);
+            return Expr::error(span);
         };
         self.make.offset(array, index, element, span).read()
     }
@@ -153,7 +141,7 @@ impl<'a> Dice<'a, '_> {
     ) -> Expr<'a> {
         let (make, mut steps) = (self.make, Vec::new());
         if self.with_dimensions(element, sizes.len(), span) == TypeId::ERROR {
-            return failed(span);
+            return Expr::error(span);
         }
         let sizes: Vec<_> = sizes
             .iter()
@@ -185,16 +173,19 @@ impl<'a> Dice<'a, '_> {
                     span,
                 );
             }
-            array = Some(self.allocate(ty, Some(count), array, span));
+            array = Some(
+                self.make
+                    .allocate(&self.types, ty, Some(count), array, span),
+            );
         }
-        make.sequence(&steps, array.unwrap_or(failed(span)))
+        make.sequence(&steps, array.unwrap_or(Expr::error(span)))
     }
 
     /// It has the type `wanted` if its elements can.
     #[inline(never)]
     pub(super) fn array_literal(&mut self, node: Node<'a>, wanted: Option<TypeId>) -> Expr<'a> {
         let (make, span) = (self.make, node.span());
-        let wanted = wanted.and_then(|array| self.element_type(array));
+        let wanted = wanted.and_then(|array| self.types.element_of(array));
         let values: Vec<_> = node
             .children()
             .skip(1)
@@ -210,7 +201,7 @@ impl<'a> Dice<'a, '_> {
             .filter(fits_all)
             .or_else(|| self.shared_type(&values, span))
         else {
-            return failed(span);
+            return Expr::error(span);
         };
         let mut steps = Vec::new();
         let array = self.new_array(

@@ -129,15 +129,10 @@ impl<'a> Dice<'a, '_> {
                 TypeId::DOUBLE => (b'f', b'd'),
                 TypeId::CHAR => (b'c', b'c'),
                 TypeId::BOOLEAN => {
-                    value = make.conditional(
-                        value,
-                        Expr::text(b"true", span),
-                        Expr::text(b"false", span),
-                        span,
-                    );
+                    value = make.truth_as_text(value, span);
                     (b's', b's')
                 }
-                ty if self.element_type(ty) == Some(TypeId::CHAR) => (b's', b't'),
+                ty if self.types.element_of(ty) == Some(TypeId::CHAR) => (b's', b't'),
                 ty => {
                     let is_string = self.types.spell(ty) == "String";
                     let message = format!("`print` cannot write a value of type {}", self.show(ty));

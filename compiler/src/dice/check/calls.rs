@@ -2,7 +2,7 @@
 
 use super::built_ins::{HIDEABLE, RESERVED};
 use super::{CONSTRUCTOR, Dice, Node};
-use crate::checker::{Name, failed};
+use crate::checker::Name;
 use crate::diagnostics::Code;
 use crate::dice::kind::Kind;
 use crate::overloads::{self, Choice, Ranks};
@@ -28,7 +28,7 @@ impl<'a> Dice<'a, '_> {
     pub(super) fn method_call(&mut self, call: Node<'a>, object: Expr<'a>) -> Expr<'a> {
         let (name, span) = (Name::of(call.parts::<1>()[0].parts::<3>()[2]), call.span());
         let arguments = self.arguments_of(call);
-        if name.text == "length" && self.element_type(object.ty).is_some() {
+        if name.text == "length" && self.types.element_of(object.ty).is_some() {
             let parentheses = Span {
                 start: name.span.end,
                 ..span
@@ -39,10 +39,10 @@ impl<'a> Dice<'a, '_> {
                 "an array's `length` is not a method",
             )
             .fix("leave out the parentheses", parentheses, "");
-            return failed(span);
+            return Expr::error(span);
         }
         self.call_on(object, name, &arguments, span)
-            .unwrap_or(failed(span))
+            .unwrap_or(Expr::error(span))
     }
 
     fn call_on(
@@ -86,7 +86,7 @@ impl<'a> Dice<'a, '_> {
             });
             None
         };
-        result.unwrap_or(failed(span))
+        result.unwrap_or(Expr::error(span))
     }
 
     #[inline(never)]
@@ -95,7 +95,7 @@ impl<'a> Dice<'a, '_> {
         let (class, arguments) = (self.class_named(name), self.arguments_of(node));
         class
             .and_then(|class| self.construct(class, name, &arguments, span))
-            .unwrap_or(failed(span))
+            .unwrap_or(Expr::error(span))
     }
 
     fn construct(

@@ -3,7 +3,7 @@
 use epsilon_bytecode::Native;
 
 use super::{Dice, Node};
-use crate::checker::{Name, arithmetic_of, failed, relation_of};
+use crate::checker::Name;
 use crate::diagnostics::Code;
 use crate::dice::kind::Kind;
 use crate::dice::lexer;
@@ -128,17 +128,17 @@ impl<'a> Dice<'a, '_> {
                     .collect()
             });
         }
-        failed(name.span)
+        Expr::error(name.span)
     }
 
     #[inline(never)]
     fn member(&mut self, node: Node<'a>, object: Expr<'a>) -> Expr<'a> {
         let (name, span) = (Name::of(node.parts::<3>()[2]), node.span());
-        if name.text == "length" && self.element_type(object.ty).is_some() {
+        if name.text == "length" && self.types.element_of(object.ty).is_some() {
             return self.length(object, span);
         }
         self.field_place(object, name, span)
-            .map_or(failed(span), Place::read)
+            .map_or(Expr::error(span), Place::read)
     }
 
     pub(super) fn condition(&mut self, node: Node<'a>) -> Expr<'a> {
@@ -147,7 +147,7 @@ impl<'a> Dice<'a, '_> {
             let operator = node.parts::<2>()[1].span();
             self.mismatch(value, BOOL)
                 .fix("to compare, write `==`", operator, "==");
-            return failed(value.span);
+            return Expr::error(value.span);
         }
         self.exactly(value, BOOL)
     }
@@ -157,7 +157,7 @@ impl<'a> Dice<'a, '_> {
             return value;
         }
         self.mismatch(value, wanted);
-        failed(value.span)
+        Expr::error(value.span)
     }
 
     /// The value of an assignment, an initialiser or a `return`.
@@ -184,7 +184,7 @@ impl<'a> Dice<'a, '_> {
                 .help("Dice never converts a `float` to an `int`"),
             _ => self.mismatch(value, wanted),
         };
-        failed(value.span)
+        Expr::error(value.span)
     }
 
     /// An expression, which if it is an array literal tries to have the type `wanted`.
@@ -217,7 +217,7 @@ impl<'a> Dice<'a, '_> {
         let place = self.target(target);
         let mut value = self.stored_value(value, place.map_or(TypeId::ERROR, |place| place.ty));
         let Some(mut place) = place else {
-            return failed(span);
+            return Expr::error(span);
         };
         let mut steps = Vec::new();
         if let Some((element, check)) = self.guard_terminator(place, &mut steps) {
@@ -234,11 +234,11 @@ impl<'a> Dice<'a, '_> {
     fn increment(&mut self, node: Node<'a>) -> Expr<'a> {
         let ([target, operator], span) = (node.parts(), node.span());
         let Some(mut place) = self.target(target) else {
-            return failed(span);
+            return Expr::error(span);
         };
         if !is_number(place.ty) {
             self.bad_operands(operator, &[place.ty]);
-            return failed(span);
+            return Expr::error(span);
         }
         let mut steps = Vec::new();
         if let Some((element, check)) = self.guard_terminator(place, &mut steps) {
@@ -274,7 +274,7 @@ impl<'a> Dice<'a, '_> {
             Kind::Delete if self.types.target(value.ty).is_some() => self.release(value, span),
             _ => {
                 self.bad_operands(operator, &[value.ty]);
-                failed(span)
+                Expr::error(span)
             }
         }
     }
@@ -283,9 +283,9 @@ impl<'a> Dice<'a, '_> {
     fn binary(&mut self, node: Node<'a>, left: Expr<'a>) -> Expr<'a> {
         let ([first, operator, second], make, span) = (node.parts(), self.make, node.span());
         let right = self.expression(second);
-        let result = if let Some(op) = arithmetic_of(operator.text()) {
+        let result = if let Some(op) = BinaryOp::written(operator.text()) {
             self.arithmetic(op, left, right, node)
-        } else if let Some(relation) = relation_of(operator.text()) {
+        } else if let Some(relation) = Relation::written(operator.text()) {
             self.comparison(relation, left, right, node)
         } else {
             self.warn_of_mixed_logic(first, operator);
@@ -296,12 +296,12 @@ impl<'a> Dice<'a, '_> {
         };
         result.unwrap_or_else(|| {
             let joins_text =
-                operator.kind() == Kind::Plus && self.element_type(left.ty) == Some(CHAR);
+                operator.kind() == Kind::Plus && self.types.element_of(left.ty) == Some(CHAR);
             let error = self.bad_operands(operator, &[left.ty, right.ty]);
             if joins_text {
                 error.help("`print` takes any number of arguments, and `String` has `concat`");
             }
-            failed(span)
+            Expr::error(span)
         })
     }
 

@@ -15,7 +15,7 @@ use crate::checker::{Checker, Name, Routine, variable};
 use crate::diagnostics::{Code, Diagnostics};
 use crate::limits;
 use crate::source::Span;
-use crate::syntax::{Element, Tree};
+use crate::syntax::{Element, Tree, wording};
 use crate::tree::{Class, Expr, FunctionId, Program, TypeId, TypeKind, Types};
 
 type Node<'a> = Element<'a, Kind>;
@@ -263,7 +263,13 @@ impl<'a> Dice<'a, '_> {
         let argument = make.native(Native::Argument, &[next], TypeId::STRING, span);
         let count = make.native(Native::ArgumentCount, &[], TypeId::INT, span);
         let each = self.chars_of(argument);
-        let arguments = self.allocate(routine.parameters[0].ty, Some(count), Some(each), span);
+        let arguments = self.make.allocate(
+            &self.types,
+            routine.parameters[0].ty,
+            Some(count),
+            Some(each),
+            span,
+        );
         let object = self.new_object(class, None, span);
         make.sequence(
             &[start],
@@ -295,7 +301,7 @@ impl<'a> Dice<'a, '_> {
 
     fn with_dimensions(&mut self, base: TypeId, dimensions: usize, span: Span) -> TypeId {
         if dimensions > limits::NESTING as usize {
-            let message = format!("an array may have at most {} dimensions", limits::NESTING);
+            let message = wording::too_many_dimensions();
             self.error(Code::LimitExceeded, span, message);
             return TypeId::ERROR;
         }

@@ -4,7 +4,6 @@ use super::{Dice, Node};
 use crate::checker::Name;
 use crate::diagnostics::Code;
 use crate::dice::kind::Kind;
-use crate::source::Span;
 use crate::tree::{self, Block, Expr, FunctionId, Stmt, StmtKind, TypeId};
 
 impl<'a> Dice<'a, '_> {
@@ -35,14 +34,7 @@ impl<'a> Dice<'a, '_> {
             self.statement(node, &mut statements);
         }
         self.scopes.leave();
-        let span = node.span();
-        self.block(
-            &statements,
-            Span {
-                start: span.end - 1,
-                ..span
-            },
-        )
+        self.make.block(&statements, node.span().last_byte())
     }
 
     fn statement(&mut self, node: Node<'a>, out: &mut Vec<Stmt<'a>>) {
@@ -55,7 +47,7 @@ impl<'a> Dice<'a, '_> {
             Kind::WhileStmt => {
                 let [_, _, condition, _, body] = node.parts();
                 let (condition, body) = (self.condition(condition), self.loop_body(body));
-                self.repeat(condition, body, None)
+                self.make.repeat(condition, body, None)
             }
             Kind::ForStmt => self.for_loop(node, out),
             Kind::JumpStmt if self.loops == 0 => {
@@ -141,7 +133,7 @@ impl<'a> Dice<'a, '_> {
         };
         let update = update.map(|update| self.expression(update));
         let body = self.loop_body(body);
-        self.repeat(condition, body, update)
+        self.make.repeat(condition, body, update)
     }
 
     fn loop_body(&mut self, node: Node<'a>) -> Block<'a> {

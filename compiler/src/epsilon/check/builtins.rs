@@ -104,11 +104,12 @@ impl<'a> Checker<'a> {
                 // Laid out afresh, so that formatting a file does not change its bytecode.
                 let condition = format::one_line(items(call.list).next()?, self.sources);
                 let message = make.string(&format!("assertion failed: {condition}"));
-                let raise = ExprKind::Raise(
+                let raise = make.raise(
                     Fault::Assertion,
-                    make.boxed(Expr::text(message.as_bytes(), span)),
+                    Expr::text(message.as_bytes(), span),
+                    result,
                 );
-                make.when(make.not(holds, span), of_kind(raise))
+                make.when(make.not(holds, span), raise)
             }
             (Action::Within(ranges), &[letter]) => {
                 let (save, letter) = self.save(letter);

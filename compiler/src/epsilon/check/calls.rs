@@ -269,7 +269,7 @@ impl<'a> Checker<'a> {
                 }
             };
             let class = place.ty;
-            let is_certain = !self.has_id(class)
+            let is_certain = !self.types.has_id(class)
                 && matches!(
                     place.root().kind,
                     PlaceKind::Local(_) | PlaceKind::Global(_) | PlaceKind::Temporary(_)

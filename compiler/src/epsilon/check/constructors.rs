@@ -10,7 +10,7 @@ use super::{Checker, Node};
 use crate::diagnostics::Code;
 use crate::epsilon::kind::Kind;
 use crate::source::Span;
-use crate::tree::{Callee, Expr, ExprKind, FunctionId, LocalId, Place, PlaceKind, TypeId};
+use crate::tree::{Callee, Expr, FunctionId, LocalId, Place, PlaceKind, TypeId};
 
 impl<'a> Checker<'a> {
     /// A function of `class` that the checker writes, first called for at `cause`.
@@ -126,16 +126,8 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn set_class_id(&mut self, class: TypeId, object: &'a Place<'a>) {
-        if self.has_id(class) {
-            let id = Expr {
-                kind: ExprKind::ClassId(class),
-                ty: TypeId::INT,
-                span: object.span,
-            };
-            self.evaluate(
-                self.make
-                    .store(self.make.field(object, 0, TypeId::INT, object.span), id),
-            );
+        if self.types.has_id(class) {
+            self.evaluate(self.make.set_class_id(object, class));
         }
     }
 

@@ -26,14 +26,14 @@ impl<'a> Checker<'a> {
     pub(super) fn convert(&mut self, operand: Operand<'a>, to: TypeId) -> Expr<'a> {
         self.try_convert(operand, to).unwrap_or_else(|| {
             self.mismatch(operand, to);
-            Operand::error(operand.span()).expr
+            Expr::error(operand.span())
         })
     }
 
     pub(super) fn try_convert(&mut self, operand: Operand<'a>, to: TypeId) -> Option<Expr<'a>> {
         let (from, span) = (operand.ty(), operand.span());
         if from == TypeId::ERROR || to == TypeId::ERROR {
-            return Some(Operand::error(span).expr);
+            return Some(Expr::error(span));
         }
         if self.is_number(from) && self.is_number(to) && (from == to || !self.is_enum(to)) {
             return Some(self.make.convert(&self.types, operand.expr, to));
@@ -202,7 +202,7 @@ impl<'a> Checker<'a> {
                 error.help("the cast `(int)` drops the fraction");
             }
         }
-        Operand::error(operand.span()).expr
+        Expr::error(operand.span())
     }
 
     /// Whether the operand is not zero.
@@ -223,7 +223,7 @@ impl<'a> Checker<'a> {
                 "a condition is a comparison, a number or a pointer"
             });
         }
-        Operand::error(operand.span()).expr
+        Expr::error(operand.span())
     }
 
     pub(super) fn cast(&mut self, node: Node<'a>) -> Operand<'a> {
@@ -240,7 +240,7 @@ impl<'a> Checker<'a> {
 
     fn cast_to(&mut self, operand: Operand<'a>, to: TypeId, span: Span) -> Expr<'a> {
         if self.lacks_value(&operand) {
-            return Operand::error(span).expr;
+            return Expr::error(span);
         }
         if self.is_pointer(to)
             && let Some(pointer) = self.as_pointer(operand)
@@ -275,7 +275,7 @@ impl<'a> Checker<'a> {
             ),
         )
         .help(help);
-        Operand::error(span).expr
+        Expr::error(span)
     }
 
     /// A cast to a subclass is checked, and lets `NULL` pass.

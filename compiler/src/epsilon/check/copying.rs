@@ -6,7 +6,7 @@ use super::operand::{Operand, Role};
 use crate::diagnostics::Code;
 use crate::source::Span;
 use crate::tree::{
-    Block, Callee, CountedLoop, Expr, ExprKind, FunctionId, Place, PlaceKind, StmtKind, TypeId,
+    Callee, CountedLoop, Expr, ExprKind, FunctionId, Place, PlaceKind, StmtKind, TypeId,
 };
 
 impl<'a> Checker<'a> {
@@ -219,10 +219,7 @@ impl<'a> Checker<'a> {
         let assignment = self.assign_copy(target, source);
         let number = |value| Expr::integer(value, TypeId::INT, span);
         let count = i64::from(self.types[part.ty].size / self.types[element].size);
-        let body = Block {
-            statements: self.make.slice(&[self.make.evaluate(assignment)]),
-            end: span,
-        };
+        let body = self.make.block(&[self.make.evaluate(assignment)], span);
         let each = CountedLoop {
             variable: *index,
             from: number(0),

@@ -7,8 +7,7 @@ use super::model::*;
 use crate::diagnostics::Code;
 use crate::source::{FileId, Span};
 use crate::tree::{
-    Block, Callee, Case, Expr, ExprKind, FunctionId, Place, PlaceKind, Relation, Stmt, StmtKind,
-    TypeId, Variable,
+    Callee, Case, Expr, FunctionId, Place, PlaceKind, Relation, Stmt, StmtKind, TypeId, Variable,
 };
 
 #[derive(Default)]
@@ -159,7 +158,7 @@ impl<'a> Checker<'a> {
         let Some((&main, others)) = mains.split_first() else {
             if !self.damage.may_declare("main") && !self.damage.has_stray_statement {
                 self.diagnostics
-                    .report(Code::BadMain, Span { file: FileId(0), start: 0, end: 0 }, "this program has no `main` function")
+                    .report(Code::BadMain, Span::start_of(FileId(0)), "this program has no `main` function")
                     .help("a program starts at `function main()`; add one, and end it with `end function`");
             }
             return None;
@@ -238,19 +237,10 @@ impl<'a> Checker<'a> {
         self.evaluate(start);
         let count = make.native(Native::ArgumentCount, &[], TypeId::INT, span);
         let each = make.native(Native::Argument, &[next], TypeId::STRING, span);
-        let kind = ExprKind::New {
-            element: TypeId::STRING,
-            count: Some(make.boxed(count)),
-            each: Some(make.boxed(each)),
-            managed: true,
-        };
+        let ty = self.pointer_to(TypeId::STRING);
         [
             count,
-            Expr {
-                kind,
-                ty: self.pointer_to(TypeId::STRING),
-                span,
-            },
+            make.allocate(&self.types, ty, Some(count), Some(each), span),
         ]
     }
 
@@ -264,10 +254,7 @@ impl<'a> Checker<'a> {
             return;
         };
         let (make, span) = (self.make, self.nowhere);
-        let block = |statements: &[Stmt<'a>]| Block {
-            statements: make.slice(statements),
-            end: span,
-        };
+        let block = |statements: &[Stmt<'a>]| make.block(statements, span);
         let case = |(&(object, link), number): (&(&'a Place<'a>, &'a Place<'a>), i64)| Case {
             values: make.slice(&[number]),
             body: block(&[
@@ -285,18 +272,9 @@ impl<'a> Checker<'a> {
             cases: make.slice(&cases),
             default: None,
         };
-        let condition =
-            make.boxed(make.compare_with_zero(&self.types, Relation::NotEqual, newest.read()));
-        let body = make.boxed(block(&[Stmt { kind: switch, span }]));
-        self.emit(
-            StmtKind::Loop {
-                condition,
-                tests_first: true,
-                body,
-                update: None,
-            },
-            span,
-        );
+        let condition = make.compare_with_zero(&self.types, Relation::NotEqual, newest.read());
+        let body = block(&[Stmt { kind: switch, span }]);
+        self.emit(make.repeat(condition, body, None), span);
     }
 
     /// The library's class for each fault, if the program names any of them.

@@ -1,6 +1,5 @@
 //! The values that variables start with.
 
-use super::operand::Operand;
 use super::{Checker, Node, items};
 use crate::diagnostics::Code;
 use crate::epsilon::kind::Kind;
@@ -42,7 +41,7 @@ impl<'a> Checker<'a> {
                     self.error(Code::BadInitialiser, span, format!("an array of type {} starts from a list in braces{or_text}", self.show(ty)))
                         .help("write it like `{1, 2, 3}`, with braces of their own around each row; to share elements, declare a pointer");
                 }
-                return Operand::error(span).expr;
+                return Expr::error(span);
             }
             (_, None) => {
                 let value = self.expression(node);
@@ -76,7 +75,7 @@ impl<'a> Checker<'a> {
             )
             .help(help);
         }
-        Operand::error(list.span()).expr
+        Expr::error(list.span())
     }
 
     fn array_list(&mut self, list: Node<'a>, element: TypeId, length: u32) -> Parts<'a> {

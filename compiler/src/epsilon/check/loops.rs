@@ -9,7 +9,7 @@ use crate::diagnostics::Code;
 use crate::epsilon::kind::Kind;
 use crate::source::Span;
 use crate::tree::{
-    Block, CountedLoop, Expr, ExprKind, Place, PlaceKind, Relation, StmtKind, TypeId, TypeKind,
+    Block, CountedLoop, Expr, Place, PlaceKind, Relation, StmtKind, TypeId, TypeKind,
 };
 
 impl<'a> Checker<'a> {
@@ -182,31 +182,14 @@ impl<'a> Checker<'a> {
             Some(value) => {
                 self.error(Code::BadFor, span, format!("a `step` must be at least 1, but this is {value}"))
                     .help("to count down, end the line with `reverse`, like `for int i = 10 to 0 step 2 reverse`");
-                Operand::error(span).expr
+                Expr::error(span)
             }
             None => {
                 let (save, step) = self.save(step);
-                let raise = ExprKind::Raise(
-                    Fault::Argument,
-                    make.boxed(Expr::text(
-                        b"the step of a for loop must be at least 1",
-                        span,
-                    )),
-                );
+                let message = Expr::text(b"the step of a for loop must be at least 1", span);
+                let raise = make.raise(Fault::Argument, message, ty);
                 let is_valid = make.compare_with_zero(&self.types, Relation::Greater, step);
-                make.sequence(
-                    &[save],
-                    make.conditional(
-                        is_valid,
-                        step,
-                        Expr {
-                            kind: raise,
-                            ty,
-                            span,
-                        },
-                        span,
-                    ),
-                )
+                make.sequence(&[save], make.conditional(is_valid, step, raise, span))
             }
         }
     }
@@ -322,8 +305,7 @@ impl<'a> Checker<'a> {
                 span,
             ),
         );
-        let condition =
-            make.boxed(make.compare_with_zero(&self.types, Relation::NotEqual, advance));
+        let condition = make.compare_with_zero(&self.types, Relation::NotEqual, advance);
         let scope = self.open_scope();
         self.evaluate(make.store(
             key,
@@ -335,15 +317,7 @@ impl<'a> Checker<'a> {
             ),
         ));
         self.emit(StmtKind::Block(block), span);
-        let body = make.boxed(self.close_scope(scope, block.end));
-        self.emit(
-            StmtKind::Loop {
-                condition,
-                tests_first: true,
-                body,
-                update: None,
-            },
-            span,
-        );
+        let body = self.close_scope(scope, block.end);
+        self.emit(make.repeat(condition, body, None), span);
     }
 }

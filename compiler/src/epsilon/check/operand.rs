@@ -58,7 +58,7 @@ impl<'a> Operand<'a> {
     }
 
     pub fn error(span: Span) -> Self {
-        Operand::value(Expr::integer(0, TypeId::ERROR, span))
+        Operand::value(Expr::error(span))
     }
 
     pub fn ty(&self) -> TypeId {

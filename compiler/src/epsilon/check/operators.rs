@@ -10,34 +10,6 @@ use crate::epsilon::kind::Kind;
 use crate::source::Span;
 use crate::tree::{BinaryOp, Expr, Relation, TypeId};
 
-fn arithmetic_op(operator: Kind) -> Option<BinaryOp> {
-    Some(match operator {
-        Kind::Plus => BinaryOp::Add,
-        Kind::Minus => BinaryOp::Subtract,
-        Kind::Star => BinaryOp::Multiply,
-        Kind::Slash => BinaryOp::Divide,
-        Kind::Percent => BinaryOp::Remainder,
-        Kind::ShiftLeft => BinaryOp::ShiftLeft,
-        Kind::ShiftRight => BinaryOp::ShiftRight,
-        Kind::Ampersand => BinaryOp::And,
-        Kind::Bar => BinaryOp::Or,
-        Kind::Caret => BinaryOp::Xor,
-        _ => return None,
-    })
-}
-
-fn relation(operator: Kind) -> Option<Relation> {
-    Some(match operator {
-        Kind::Equal => Relation::Equal,
-        Kind::NotEqual => Relation::NotEqual,
-        Kind::Less => Relation::Less,
-        Kind::LessEqual => Relation::LessOrEqual,
-        Kind::Greater => Relation::Greater,
-        Kind::GreaterEqual => Relation::GreaterOrEqual,
-        _ => return None,
-    })
-}
-
 fn is_comparison(node: Node) -> bool {
     node.kind() == Kind::BinaryExpr && node.parts::<2>()[1].kind().is_comparison()
 }
@@ -124,7 +96,8 @@ impl<'a> Checker<'a> {
         if self.lacks_value(&left) || self.lacks_value(&right) {
             return Operand::error(span);
         }
-        let result = match (arithmetic_op(operator), relation(operator)) {
+        let symbol = operator.spelling();
+        let result = match (BinaryOp::written(symbol), Relation::written(symbol)) {
             (Some(op), _) => self
                 .pointer_arithmetic(op, operands, span)
                 .or_else(|| self.arithmetic(op, operands, span).map(Operand::value)),
@@ -179,12 +152,7 @@ impl<'a> Checker<'a> {
         let (value, span) = (self.plain_or_text(operand), operand.span());
         match value.ty() {
             TypeId::STRING => Some(value.expr),
-            TypeId::BOOLEAN => Some(self.make.conditional(
-                value.expr,
-                Expr::text(b"true", span),
-                Expr::text(b"false", span),
-                span,
-            )),
+            TypeId::BOOLEAN => Some(self.make.truth_as_text(value.expr, span)),
             _ => self.join(Expr::integer(0, TypeId::STRING, span), value, span),
         }
     }

@@ -15,16 +15,9 @@ impl<'a> Checker<'a> {
             .expect("every record type is collected")
     }
 
-    pub(super) fn has_id(&self, ty: TypeId) -> bool {
-        self.types[ty]
-            .class
-            .as_ref()
-            .is_some_and(|class| class.has_id)
-    }
-
     /// Whether a pointer to it may point to an object of another class.
     pub(super) fn is_extended(&self, ty: TypeId) -> bool {
-        self.has_id(ty) && self.records[&ty].is_extended
+        self.types.has_id(ty) && self.records[&ty].is_extended
     }
 
     /// Whether it would have inherited members from a class that has an error.
@@ -178,7 +171,7 @@ impl<'a> Checker<'a> {
             }
         }
         let record = &self.records[&ty];
-        traits.needs_construction |= self.has_id(ty) || !record.constructors.is_empty();
+        traits.needs_construction |= self.types.has_id(ty) || !record.constructors.is_empty();
         traits.has_written_destructor |= record.destructor.is_some();
         traits.uncopyable |= record.home.library && record.name.text() == "File";
         if traits.has_written_destructor {
@@ -237,7 +230,7 @@ impl<'a> Checker<'a> {
             }
             let slot = overridden.and_then(|it| self.function(it).slot);
             let info = self.function(method);
-            if self.has_id(class)
+            if self.types.has_id(class)
                 && info.kind == FunctionKind::Method
                 && (!info.private || slot.is_some())
             {

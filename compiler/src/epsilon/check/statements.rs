@@ -122,7 +122,7 @@ impl<'a> Checker<'a> {
             .child(Kind::Condition)
             .and_then(|condition| condition.children().next())
         else {
-            return Expr::integer(0, TypeId::ERROR, owner.span());
+            return Expr::error(owner.span());
         };
         let operand = self.expression(node);
         if node.kind() == Kind::AssignExpr
@@ -135,7 +135,7 @@ impl<'a> Checker<'a> {
                     "`=` assigns; a condition compares with `==`",
                 )
                 .replace_with("==");
-                return Expr::integer(0, TypeId::ERROR, node.span());
+                return Expr::error(node.span());
             }
             self.warning(
                 Code::AssignmentAsCondition,

@@ -101,7 +101,7 @@ impl<'a> Checker<'a> {
                     .help("it takes an integer, a `char`, a `boolean`, an enum or a `String`; otherwise use `if` and `else if`");
             }
         }
-        Operand::error(operand.span()).expr
+        Expr::error(operand.span())
     }
 
     fn label(
@@ -147,10 +147,7 @@ impl<'a> Checker<'a> {
                 arms.extend(matches.map(|matches| {
                     (
                         matches,
-                        Block {
-                            statements: make.slice(&[make.evaluate(choose(number))]),
-                            end: label.span,
-                        },
+                        make.block(&[make.evaluate(choose(number))], label.span),
                     )
                 }));
             }

@@ -60,7 +60,7 @@ impl<'a> Checker<'a> {
             value,
             ..
         } = self.entities[id];
-        let failed = self.make.boxed(Operand::error(name.span()).expr);
+        let failed = self.make.boxed(Expr::error(name.span()));
         match (storage, value) {
             (Storage::Enumerator(index), _) if matches!(self.enums[index].state, Lazy::Waiting) => {
                 self.enums[index].state = Lazy::Working;
@@ -389,11 +389,7 @@ impl<'a> Checker<'a> {
         if module != Module::Io && !self.linked.contains(&module) {
             let line = format!("link {}", module.name());
             let ending = self.sources.file(name.span().file).line_ending();
-            let top = Span {
-                start: 0,
-                end: 0,
-                ..name.span()
-            };
+            let top = Span::start_of(name.span().file);
             self.unknown(
                 Code::MissingLink,
                 name,

@@ -3,6 +3,7 @@
 use crate::epsilon::kind::Kind;
 use crate::epsilon::lexer;
 use crate::limits;
+use crate::syntax::wording;
 
 /// Stands for the word being typed. Where the checker meets it, it lists what it could have found.
 pub(in crate::epsilon) const CURSOR: &str = "the_word_at_the_cursor_0";
@@ -35,7 +36,7 @@ pub(crate) fn check_name(name: &str) -> Result<(), String> {
             "a name is a letter, then letters, digits or `_`, and has at most {most} characters"
         ))
     } else if Kind::keyword(name).is_some_and(Kind::is_reserved) {
-        Err(format!("`{name}` is a keyword, so it cannot be a name"))
+        Err(wording::reserved(name))
     } else {
         Ok(())
     }

@@ -202,11 +202,7 @@ impl Analysis {
     pub fn linked_at(&self, cursor: Span) -> Option<Span> {
         let links = &self.parsed.as_ref()?.loaded.links;
         let link = links.iter().find(|link| link.target.contains(cursor))?;
-        Some(Span {
-            file: link.file,
-            start: 0,
-            end: 0,
-        })
+        Some(Span::start_of(link.file))
     }
 
     /// The `//` lines straight above a declaration, each with a line ending.

@@ -50,10 +50,7 @@ pub(super) fn report_semicolon(errors: &mut SyntaxErrors, span: Span) {
 }
 
 pub(super) fn report_reserved(errors: &mut SyntaxErrors, span: Span, keyword: Kind) {
-    let message = format!(
-        "`{}` is a keyword, so it cannot be a name",
-        keyword.spelling()
-    );
+    let message = wording::reserved(keyword.spelling());
     errors
         .error(Code::ReservedWord, span, message)
         .help("choose another name; letter case makes no difference");

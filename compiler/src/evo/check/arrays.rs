@@ -5,7 +5,7 @@ use epsilon_bytecode::Native;
 use super::lookup::Sort;
 use super::operand::Operand;
 use super::types::{CHAR, INT, primitive};
-use super::{Checker, Node, invalid};
+use super::{Checker, Node};
 use crate::diagnostics::Code;
 use crate::evo::kind::Kind;
 use crate::source::Span;
@@ -14,12 +14,7 @@ use crate::tree::{BinaryOp, Expr, ExprKind, TypeId};
 impl<'a> Checker<'a, '_> {
     /// Adds the step that evaluates a value, and gives what then reads it.
     pub(super) fn keep(&mut self, steps: &mut Vec<Expr<'a>>, value: Expr<'a>) -> Expr<'a> {
-        if value.constant().is_some() {
-            return value;
-        }
-        let (step, kept) = self.body.locals.save(self.make, value);
-        steps.push(step);
-        kept
+        self.body.locals.keep(self.make, value, steps)
     }
 
     pub(super) fn new_array(
@@ -29,14 +24,8 @@ impl<'a> Checker<'a, '_> {
         each: Option<Expr<'a>>,
         span: Span,
     ) -> Expr<'a> {
-        let kind = ExprKind::New {
-            element,
-            count: Some(self.make.boxed(count)),
-            each: each.map(|each| self.make.boxed(each)),
-            managed: true,
-        };
         let ty = self.array_of(element, span);
-        Expr { kind, ty, span }
+        self.make.allocate(&self.types, ty, Some(count), each, span)
     }
 
     pub(super) fn length(&self, array: Expr<'a>, span: Span) -> Expr<'a> {
@@ -135,7 +124,7 @@ impl<'a> Checker<'a, '_> {
 
     fn index(&mut self, array: Expr<'a>, index: Option<Node<'a>>, span: Span) -> Expr<'a> {
         let index = index.map(|index| self.value_of_type(index, INT));
-        match (self.element_of(array.ty), index) {
+        match (self.types.element_of(array.ty), index) {
             (Some(element), Some(index)) => {
                 return self.make.offset(array, index, element, span).read();
             }
@@ -150,7 +139,7 @@ impl<'a> Checker<'a, '_> {
                     .help("only an array can be indexed");
             }
         }
-        invalid(span)
+        Expr::error(span)
     }
 
     /// Each pair of brackets is a dimension, and the sizes are those of the outermost ones.
@@ -177,7 +166,7 @@ impl<'a> Checker<'a, '_> {
         let Some(array) = array else {
             self.error(Code::Expected, span, "a new array needs a size")
                 .help("write it in the brackets, as in `int[10]`");
-            return invalid(span);
+            return Expr::error(span);
         };
         self.make.sequence(&steps, array)
     }

@@ -3,7 +3,7 @@
 use super::model::Local;
 use super::operand::Operand;
 use super::types::agree;
-use super::{Checker, Node, counted, invalid, items};
+use super::{Checker, Node, counted, items};
 use crate::diagnostics::Code;
 use crate::evo::kind::Kind;
 use crate::source::Span;
@@ -119,7 +119,7 @@ impl<'a> Checker<'a, '_> {
     ) -> Vec<Expr<'a>> {
         let span = node.span();
         let Some((call, results)) = self.call_with_results(node, targets.len()) else {
-            return vec![invalid(span); targets.len()];
+            return vec![Expr::error(span); targets.len()];
         };
         let (mut locals, mut values) = (Vec::new(), Vec::new());
         for (number, (&ty, target)) in results.iter().zip(targets).enumerate() {

@@ -7,7 +7,7 @@ use super::lookup::{Path, Sort};
 use super::model::Function;
 use super::operand::Operand;
 use super::types::{BOOL, CHAR};
-use super::{Checker, Node, counted, invalid, items};
+use super::{Checker, Node, counted, items};
 use crate::diagnostics::Code;
 use crate::evo::kind::Kind;
 use crate::evo::loader::ModuleId;
@@ -28,7 +28,7 @@ pub(super) struct Call<'a> {
 impl Call<'_> {
     fn failed(span: Span) -> Self {
         Call {
-            operand: Operand::Value(invalid(span)),
+            operand: Operand::Value(Expr::error(span)),
             results: None,
         }
     }
@@ -45,7 +45,7 @@ impl<'a> Checker<'a, '_> {
             }
             Some(results) => self.several_results(span, results.len()),
         }
-        Operand::Value(invalid(span))
+        Operand::Value(Expr::error(span))
     }
 
     pub(super) fn several_results(&mut self, span: Span, count: usize) {
@@ -164,7 +164,7 @@ impl<'a> Checker<'a, '_> {
         let function = self.function(id);
         if function.module == ModuleId::BUILT_IN && function.name.text() == "length" {
             return match operands {
-                [Operand::Value(array)] => self.element_of(array.ty).is_some(),
+                [Operand::Value(array)] => self.types.element_of(array.ty).is_some(),
                 _ => matches!(operands, [Operand::Text(_) | Operand::List(..)]),
             };
         }

@@ -118,7 +118,7 @@ impl<'a> Checker<'a, '_> {
             disposes_of_parameters: false,
             locals: make.slice(&self.body.locals.0),
             results: Default::default(),
-            body: self.block_of(&statements, span),
+            body: self.make.block(&statements, span),
         }
     }
 

@@ -3,7 +3,7 @@
 use super::lookup::Path;
 use super::operand::Operand;
 use super::types::{BOOL, CHAR, INT};
-use super::{Checker, Node, invalid, items};
+use super::{Checker, Node, items};
 use crate::diagnostics::Code;
 use crate::evo::kind::Kind;
 use crate::evo::literal;
@@ -57,7 +57,7 @@ impl<'a> Checker<'a, '_> {
                 (Some(path), _) => self.global(path, span),
                 (None, Kind::Name) => match self.local(node) {
                     Some(local) => self.read_local(local.id, node),
-                    None => invalid(span),
+                    None => Expr::error(span),
                 },
                 (None, _) => self.member(node),
             },
@@ -84,7 +84,7 @@ impl<'a> Checker<'a, '_> {
                 "`{text}[n]` makes an array, and `name: {text}` declares a variable"
             ));
         }
-        invalid(span)
+        Expr::error(span)
     }
 
     /// `negated` says that a minus sign stands before it, which then is part of the value.
@@ -94,7 +94,7 @@ impl<'a> Checker<'a, '_> {
             Err(problem) => {
                 self.error(Code::BadNumber, span, problem)
                     .help(literal::NUMBER_ADVICE);
-                invalid(span)
+                Expr::error(span)
             }
         }
     }
@@ -108,7 +108,7 @@ impl<'a> Checker<'a, '_> {
 
     fn global(&mut self, path: Path<'a>, span: Span) -> Expr<'a> {
         let Some(id) = self.find_global(path) else {
-            return invalid(span);
+            return Expr::error(span);
         };
         let global = self.globals[id.0 as usize];
         if !global.is_constant {
@@ -119,7 +119,7 @@ impl<'a> Checker<'a, '_> {
         }
         match self.first_value(id, span) {
             Some(bits) => Expr::integer(bits, global.ty, span),
-            None => invalid(span),
+            None => Expr::error(span),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::model::{Local, Namespaces};
 use super::{Checker, Node};
-use crate::diagnostics::{Code, closest};
+use crate::diagnostics::{Code, closest, closest_or_other_case};
 use crate::evo::kind::Kind;
 use crate::evo::loader::ModuleId;
 use crate::source::Span;
@@ -213,12 +213,7 @@ impl<'a> Checker<'a, '_> {
         if self.diagnostics.is_full() {
             return;
         }
-        let known = self.known_names(sort, path);
-        let other_case = known
-            .iter()
-            .copied()
-            .filter(|it| it.eq_ignore_ascii_case(name));
-        let similar = other_case.min().or_else(|| closest(name, known));
+        let similar = closest_or_other_case(name, &self.known_names(sort, path));
         let advice = self.advice(sort, path);
         let error = self.error(code, span, message);
         match (advice, similar) {

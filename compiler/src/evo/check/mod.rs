@@ -26,7 +26,7 @@ use crate::diagnostics::{Code, Diagnostic, Diagnostics};
 use crate::names::Interner;
 use crate::source::{SourceMap, Span};
 use crate::syntax::Element;
-use crate::tree::{Builder, Expr, Program, TypeId, Types};
+use crate::tree::{Builder, Program, TypeId, Types};
 use model::{Body, Function, Global, Home, Names, Record};
 
 type Node<'a> = Element<'a, Kind>;
@@ -89,10 +89,6 @@ pub(super) fn check<'a>(
 fn items(list: Node<'_>) -> impl Iterator<Item = Node<'_>> {
     list.children()
         .filter(|child| !child.kind().is_punctuation())
-}
-
-fn invalid<'a>(span: Span) -> Expr<'a> {
-    Expr::integer(0, TypeId::ERROR, span)
 }
 
 fn counted(count: usize, noun: &str) -> String {

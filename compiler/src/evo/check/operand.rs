@@ -1,7 +1,7 @@
 //! Expressions whose type, or whose form in memory, depends on where they are used.
 
 use super::types::{BOOL, CHAR, INT};
-use super::{Checker, Node, invalid};
+use super::{Checker, Node};
 use crate::diagnostics::Code;
 use crate::source::Span;
 use crate::tree::{Expr, TypeId};
@@ -76,23 +76,23 @@ impl<'a> Checker<'a, '_> {
         );
         self.error(Code::TypeMismatch, operand.span(), message)
             .help("put it in a variable first");
-        invalid(operand.span())
+        Expr::error(operand.span())
     }
 
     pub(super) fn fits(&self, operand: &Operand, ty: TypeId) -> bool {
         match operand {
             _ if ty == TypeId::ERROR => true,
             Operand::Value(expr) => expr.ty == ty || expr.ty == TypeId::ERROR,
-            Operand::Text(_) => self.element_of(ty) == Some(CHAR),
+            Operand::Text(_) => self.types.element_of(ty) == Some(CHAR),
             Operand::Null(_) => self.is_object(ty),
-            Operand::List(elements, _) => (self.element_of(ty))
+            Operand::List(elements, _) => (self.types.element_of(ty))
                 .is_some_and(|element| elements.iter().all(|it| self.fits(it, element))),
         }
     }
 
     pub(super) fn coerce(&mut self, operand: Operand<'a>, ty: TypeId) -> Expr<'a> {
-        match (operand, self.element_of(ty)) {
-            _ if ty == TypeId::ERROR => invalid(operand.span()),
+        match (operand, self.types.element_of(ty)) {
+            _ if ty == TypeId::ERROR => Expr::error(operand.span()),
             (Operand::List(elements, span), Some(element)) => self.list(elements, element, span),
             _ if !self.fits(&operand, ty) => self.mismatch(operand, ty),
             (Operand::Value(expr), _) => expr,
@@ -105,7 +105,7 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn mismatch(&mut self, operand: Operand<'a>, wanted: TypeId) -> Expr<'a> {
         let span = operand.span();
         if operand.has_error() {
-            return invalid(span);
+            return Expr::error(span);
         }
         let found = self.spell_operand(operand);
         let message = format!("expected {}, but this is `{found}`", self.show(wanted));
@@ -114,11 +114,11 @@ impl<'a> Checker<'a, '_> {
             None => "only an array or a record can be `null`, and only an array `{...}`",
         };
         self.error(Code::TypeMismatch, span, message).help(help);
-        invalid(span)
+        Expr::error(span)
     }
 
     pub(super) fn conversion_advice(&self, found: TypeId, wanted: TypeId) -> &'static str {
-        let is_string = |ty| self.element_of(ty) == Some(CHAR);
+        let is_string = |ty| self.types.element_of(ty) == Some(CHAR);
         match (found, wanted) {
             (INT, CHAR) => "`(char)` gives the character with a code",
             (CHAR, INT) => "`(int)` gives a character's code",

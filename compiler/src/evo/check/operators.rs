@@ -4,38 +4,13 @@ use epsilon_bytecode::{Fault, Native};
 
 use super::operand::Operand;
 use super::types::{BOOL, CHAR, INT, primitive};
-use super::{Checker, Node, invalid};
+use super::{Checker, Node};
 use crate::diagnostics::Code;
 use crate::evo::kind::Kind;
 use crate::source::Span;
-use crate::tree::{BinaryOp, Expr, ExprKind, Relation, TypeId};
+use crate::tree::{BinaryOp, Expr, Relation, TypeId};
 
 const LAST_CODE_POINT: i64 = char::MAX as i64;
-
-fn arithmetic(operator: Kind) -> Option<BinaryOp> {
-    Some(match operator {
-        Kind::Plus => BinaryOp::Add,
-        Kind::Minus => BinaryOp::Subtract,
-        Kind::Star => BinaryOp::Multiply,
-        Kind::Slash => BinaryOp::Divide,
-        Kind::Percent => BinaryOp::Remainder,
-        Kind::Ampersand => BinaryOp::And,
-        Kind::Bar => BinaryOp::Or,
-        _ => return None,
-    })
-}
-
-fn relation(operator: Kind) -> Option<Relation> {
-    Some(match operator {
-        Kind::Equal => Relation::Equal,
-        Kind::NotEqual => Relation::NotEqual,
-        Kind::Less => Relation::Less,
-        Kind::LessOrEqual => Relation::LessOrEqual,
-        Kind::Greater => Relation::Greater,
-        Kind::GreaterOrEqual => Relation::GreaterOrEqual,
-        _ => return None,
-    })
-}
 
 impl<'a> Checker<'a, '_> {
     pub(super) fn prefix(&mut self, node: Node<'a>) -> Expr<'a> {
@@ -52,13 +27,13 @@ impl<'a> Checker<'a, '_> {
                 self.make
                     .binary(&self.types, BinaryOp::Xor, value, ones, span)
             }
-            (_, TypeId::ERROR) => invalid(span),
+            (_, TypeId::ERROR) => Expr::error(span),
             (kind, ty) => {
                 let wanted = self.show(if kind == Kind::Bang { BOOL } else { INT });
                 let message = format!("`{}` does not work on {}", operator.text(), self.show(ty));
                 self.error(Code::BadOperand, span, message)
                     .help(format!("it takes {wanted}"));
-                invalid(span)
+                Expr::error(span)
             }
         }
     }
@@ -73,12 +48,12 @@ impl<'a> Checker<'a, '_> {
                 let converted = self.make.convert(&self.types, value, ty);
                 Expr { span, ..converted }
             }
-            (TypeId::ERROR, _) => invalid(span),
+            (TypeId::ERROR, _) => Expr::error(span),
             (from, _) => {
                 let message = format!("{} cannot be cast to {}", self.show(from), self.show(ty));
                 self.error(Code::BadCast, span, message)
                     .help("casts go only between `int` and `char`");
-                invalid(span)
+                Expr::error(span)
             }
         }
     }
@@ -102,11 +77,7 @@ impl<'a> Checker<'a, '_> {
         });
         let words = Expr::text(b"a `char` lies between 0 and 0x10FFFF, but this is ", span);
         let message = make.native(Native::JoinInt, &[words, code], TypeId::STRING, span);
-        let fault = Expr {
-            kind: ExprKind::Raise(Fault::Argument, make.boxed(message)),
-            ty: CHAR,
-            span,
-        };
+        let fault = make.raise(Fault::Argument, message, CHAR);
         let converted = make.convert(&self.types, code, CHAR);
         let checked = make.conditional(make.and(above, below, span), converted, fault, span);
         make.sequence(&steps, checked)
@@ -120,6 +91,7 @@ impl<'a> Checker<'a, '_> {
         operands: [Operand<'a>; 2],
     ) -> Operand<'a> {
         let (kind, span) = (operator.kind(), node.span());
+        let relation = Relation::written(operator.text());
         let is_equality = matches!(kind, Kind::Equal | Kind::NotEqual);
         match operands {
             [Operand::Text(left), Operand::Text(right)] if kind == Kind::Plus => {
@@ -131,26 +103,32 @@ impl<'a> Checker<'a, '_> {
             [Operand::Null(_), Operand::Null(_)] if is_equality => {
                 return Operand::Value(Expr::integer((kind == Kind::Equal).into(), BOOL, span));
             }
-            _ if operands.iter().any(Operand::has_error) => return Operand::Value(invalid(span)),
+            _ if operands.iter().any(Operand::has_error) => {
+                return Operand::Value(Expr::error(span));
+            }
             _ => {}
         }
         let own = (operands.iter()).find_map(|operand| self.own_type(*operand));
         let accepts = |&ty: &TypeId| match kind {
             Kind::And | Kind::Or => ty == BOOL,
-            Kind::Plus => ty == INT || self.element_of(ty).is_some(),
-            _ if relation(kind).is_some() => is_equality || ty == INT || ty == CHAR,
+            Kind::Plus => ty == INT || self.types.element_of(ty).is_some(),
+            _ if relation.is_some() => is_equality || ty == INT || ty == CHAR,
             _ => ty == INT,
         };
         let suits_both = |&ty: &TypeId| operands.iter().all(|operand| self.fits(operand, ty));
         let Some(ty) = own.filter(accepts).filter(suits_both) else {
             self.bad_operands(operator, operands);
-            return Operand::Value(invalid(span));
+            return Operand::Value(Expr::error(span));
         };
         self.warn_of_surprises(node, operands);
         let [left, right] = operands.map(|operand| self.coerce(operand, ty));
         let (make, types) = (self.make, &self.types);
         Operand::Value(
-            match (arithmetic(kind), relation(kind), self.element_of(ty)) {
+            match (
+                BinaryOp::written(operator.text()),
+                relation,
+                self.types.element_of(ty),
+            ) {
                 (Some(_), _, Some(element)) => self.join([left, right], element, span),
                 (Some(op), _, None) => make.binary(types, op, left, right, span),
                 (_, Some(relation), _) => make.compare(types, relation, left, right, span),
@@ -208,7 +186,9 @@ impl<'a> Checker<'a, '_> {
             (Kind::Plus, [left, _]) if self.is_object(left) => "it joins two arrays of one type",
             (Kind::Equal | Kind::NotEqual, _) => "it compares two values of one type",
             (_, [CHAR, _] | [_, CHAR]) => "`(int)` gives a character's code",
-            (kind, _) if relation(kind).is_some() => "it compares two of `int`, or two of `char`",
+            _ if Relation::written(operator.text()).is_some() => {
+                "it compares two of `int`, or two of `char`"
+            }
             _ => "it takes two values of type `int`",
         };
         self.error(Code::BadOperand, operator.span(), message)

@@ -4,11 +4,11 @@ use rustc_hash::FxHashMap;
 
 use super::lookup::Path;
 use super::model::Field;
-use super::{Checker, Node, invalid, items};
+use super::{Checker, Node, items};
 use crate::diagnostics::{Code, closest};
 use crate::evo::kind::Kind;
 use crate::source::Span;
-use crate::tree::{Expr, ExprKind, Place, TypeId};
+use crate::tree::{Expr, Place, TypeId};
 
 impl<'a> Checker<'a, '_> {
     /// `record.name`.
@@ -17,7 +17,7 @@ impl<'a> Checker<'a, '_> {
         let record = self.value(left);
         match self.field(record.ty, name) {
             Some(field) => self.field_place(record, field, node.span()).read(),
-            None => invalid(node.span()),
+            None => Expr::error(node.span()),
         }
     }
 
@@ -67,7 +67,7 @@ impl<'a> Checker<'a, '_> {
         let visible = fields.filter(|(_, field)| field.exposed || is_inside);
         let similar = closest(name.text(), visible.map(|(name, _)| *name));
         let declared = record.map(|record| record.name.span());
-        let is_array = self.element_of(ty).is_some();
+        let is_array = self.types.element_of(ty).is_some();
         let error = self.error(Code::UnknownMember, name.span(), message);
         match (similar, declared) {
             (Some(similar), _) => error.did_you_mean(similar),
@@ -83,14 +83,9 @@ impl<'a> Checker<'a, '_> {
     pub(super) fn construct(&mut self, path: Path<'a>, call: Node<'a>) -> Expr<'a> {
         let ([_, arguments], span) = (call.parts(), call.span());
         let ty = self.constructible(path);
-        let kind = ExprKind::New {
-            element: self.types.target(ty).unwrap_or(ty),
-            count: None,
-            each: None,
-            managed: true,
-        };
+        let block = self.make.allocate(&self.types, ty, None, None, span);
         let mut steps = Vec::new();
-        let record = self.keep(&mut steps, Expr { kind, ty, span });
+        let record = self.keep(&mut steps, block);
         let mut given = FxHashMap::<&str, Span>::default();
         for argument in items(arguments) {
             if argument.kind() != Kind::NamedArgument {

@@ -7,7 +7,6 @@ use super::{Checker, Node, counted, items};
 use crate::diagnostics::Code;
 use crate::evo::kind::Kind;
 use crate::evo::loader::ModuleId;
-use crate::source::Span;
 use crate::tree::{self, Block, Expr, Locals, Stmt, StmtKind, TypeId, can_complete};
 
 impl<'a> Checker<'a, '_> {
@@ -34,7 +33,7 @@ impl<'a> Checker<'a, '_> {
                     self.error(Code::Expected, name.span(), "this function has no body")
                         .help("add one in `{ }`; only an interface file leaves it out");
                 }
-                self.block_of(&[], name.span())
+                self.make.block(&[], name.span())
             }
         };
         self.body.scopes.leave();
@@ -70,19 +69,12 @@ impl<'a> Checker<'a, '_> {
         body
     }
 
-    pub(super) fn block_of(&self, statements: &[Stmt<'a>], end: Span) -> Block<'a> {
-        Block {
-            statements: self.make.slice(statements),
-            end,
-        }
-    }
-
     fn statements(&mut self, node: Node<'a>) -> Block<'a> {
         let mut statements = Vec::new();
         for statement in items(node) {
             self.statement(statement, &mut statements);
         }
-        self.block_of(&statements, closing_brace(node))
+        self.make.block(&statements, node.span().last_byte())
     }
 
     fn block(&mut self, node: Node<'a>) -> Block<'a> {
@@ -102,7 +94,7 @@ impl<'a> Checker<'a, '_> {
                 let [_, condition, body] = node.parts();
                 let condition = self.value_of_type(condition, BOOL);
                 let body = self.loop_body(body);
-                self.repeat(condition, body, None)
+                self.make.repeat(condition, body, None)
             }
             Kind::ForStmt => self.for_loop(node),
             Kind::ReturnStmt => self.leave(node),
@@ -161,20 +153,6 @@ impl<'a> Checker<'a, '_> {
         body
     }
 
-    fn repeat(
-        &self,
-        condition: Expr<'a>,
-        body: Block<'a>,
-        update: Option<&'a Expr<'a>>,
-    ) -> StmtKind<'a> {
-        StmtKind::Loop {
-            condition: self.make.boxed(condition),
-            tests_first: true,
-            body: self.make.boxed(body),
-            update,
-        }
-    }
-
     fn for_loop(&mut self, node: Node<'a>) -> StmtKind<'a> {
         let mut parts = node.children_of(Kind::ForPart);
         let [start, test, step] = [(); 3].map(|()| parts.next()?.children().next());
@@ -193,17 +171,17 @@ impl<'a> Checker<'a, '_> {
         let body = self.loop_body(node.child(Kind::Block).unwrap_or(node));
         self.body.scopes.leave();
         let kind = match steps[..] {
-            [] => self.repeat(condition, body, None),
+            [] => self.make.repeat(condition, body, None),
             [
                 Stmt {
                     kind: StmtKind::Evaluate(update),
                     ..
                 },
-            ] => self.repeat(condition, body, Some(update)),
+            ] => self.make.repeat(condition, body, Some(*update)),
             _ => self.loop_with_steps(condition, body, &steps, &mut outer),
         };
         outer.push(Stmt { kind, span });
-        StmtKind::Block(self.block_of(&outer, body.end))
+        StmtKind::Block(self.make.block(&outer, body.end))
     }
 
     /// A loop's update is an expression, so steps that are statements start each later round.
@@ -218,13 +196,13 @@ impl<'a> Checker<'a, '_> {
         let is_later = self.body.locals.temporary(make, BOOL, span);
         let [no, yes] = [0, 1].map(|bit| Expr::integer(bit, BOOL, span));
         before.push(make.evaluate(make.store(is_later, no)));
-        let mut arms = vec![(is_later.read(), self.block_of(steps, span))];
+        let mut arms = vec![(is_later.read(), self.make.block(steps, span))];
         if condition.constant() != Some(1) {
             let leave = Stmt {
                 kind: StmtKind::Break,
                 span,
             };
-            arms.push((make.not(condition, span), self.block_of(&[leave], span)));
+            arms.push((make.not(condition, span), self.make.block(&[leave], span)));
         }
         let tests = arms.into_iter().map(|arm| StmtKind::If {
             arms: make.slice(&[arm]),
@@ -232,8 +210,9 @@ impl<'a> Checker<'a, '_> {
         });
         let round = tests.chain([StmtKind::Block(body)]);
         let round: Vec<_> = round.map(|kind| Stmt { kind, span }).collect();
-        let update = make.boxed(make.store(is_later, yes));
-        self.repeat(yes, self.block_of(&round, body.end), Some(update))
+        let update = make.store(is_later, yes);
+        self.make
+            .repeat(yes, self.make.block(&round, body.end), Some(update))
     }
 
     fn leave(&mut self, node: Node<'a>) -> StmtKind<'a> {
@@ -256,13 +235,5 @@ impl<'a> Checker<'a, '_> {
                 .help("return one value for each result type that follows the parameters");
         }
         StmtKind::Return(&[])
-    }
-}
-
-fn closing_brace(block: Node) -> Span {
-    let span = block.span();
-    Span {
-        start: span.end - 1,
-        ..span
     }
 }

@@ -6,6 +6,7 @@ use crate::diagnostics::Code;
 use crate::evo::kind::Kind;
 use crate::limits;
 use crate::source::Span;
+use crate::syntax::wording;
 use crate::tree::{TypeId, TypeKind, Types};
 
 pub(super) const INT: TypeId = TypeId::LONG;
@@ -65,13 +66,6 @@ impl<'a> Checker<'a, '_> {
         self.types.handle(TypeKind::Sequence(CHAR))
     }
 
-    pub(super) fn element_of(&self, ty: TypeId) -> Option<TypeId> {
-        match self.types[ty].kind {
-            TypeKind::Sequence(element) => Some(element),
-            _ => None,
-        }
-    }
-
     /// Whether it is an array or a record, and so can be `null`.
     pub(super) fn is_object(&self, ty: TypeId) -> bool {
         self.types.target(ty).is_some()
@@ -82,7 +76,7 @@ impl<'a> Checker<'a, '_> {
             return element;
         }
         if dimensions(&self.types, element).1 >= limits::NESTING as usize {
-            let message = format!("an array may have at most {} dimensions", limits::NESTING);
+            let message = wording::too_many_dimensions();
             self.error(Code::LimitExceeded, span, message)
                 .help("use fewer");
             return TypeId::ERROR;

@@ -4,6 +4,7 @@ use super::Evo;
 use crate::diagnostics::Code;
 use crate::evo::kind::Kind;
 use crate::source::Span;
+use crate::syntax::wording;
 
 impl Evo<'_> {
     /// `{` statement* `}`
@@ -71,7 +72,7 @@ impl Evo<'_> {
     fn statement(&mut self) {
         match self.p.peek() {
             kind if kind.is_reserved() && self.p.nth(1) == Kind::Colon => {
-                let message = format!("`{}` is a keyword, so it cannot be a name", self.p.text());
+                let message = wording::reserved(self.p.text());
                 self.error(Code::ReservedWord, self.p.span(), message)
                     .help("choose another name");
                 self.skip_line();

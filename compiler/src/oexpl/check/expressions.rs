@@ -3,11 +3,11 @@
 use epsilon_bytecode::Native;
 
 use super::{Global, Node, Oexpl};
-use crate::checker::{Name, arithmetic_of, failed, relation_of};
+use crate::checker::Name;
 use crate::diagnostics::Code;
 use crate::oexpl::kind::Kind;
 use crate::source::Span;
-use crate::tree::{Callee, Expr, ExprKind, FunctionId, Place, Relation, TypeId};
+use crate::tree::{BinaryOp, Callee, Expr, ExprKind, FunctionId, Place, Relation, TypeId};
 
 const INT: TypeId = TypeId::INT;
 const STR: TypeId = TypeId::STRING;
@@ -33,7 +33,7 @@ impl<'a> Oexpl<'a, '_> {
             Kind::ParenExpr => self.expression(second),
             Kind::PrefixExpr => self.prefix(first, second, span),
             Kind::AddressExpr => self.address(node),
-            Kind::CallExpr => self.call(first, second, span).unwrap_or(failed(span)),
+            Kind::CallExpr => self.call(first, second, span).unwrap_or(Expr::error(span)),
             Kind::InitializeExpr => Expr::integer(0, INT, span),
             Kind::FreeExpr => self.make.sequence(
                 &[self.released(third, false, span)],
@@ -41,7 +41,7 @@ impl<'a> Oexpl<'a, '_> {
             ),
             Kind::NewExpr => self
                 .new_expression(Name::of(third), span)
-                .unwrap_or(failed(span)),
+                .unwrap_or(Expr::error(span)),
             Kind::AllocExpr => {
                 self.error(
                     Code::Misplaced,
@@ -49,9 +49,9 @@ impl<'a> Oexpl<'a, '_> {
                     "`alloc()` must be the whole right side of an assignment",
                 )
                 .help("it makes a record of the type of what it is assigned to");
-                failed(span)
+                Expr::error(span)
             }
-            _ => self.place(node).map_or(failed(span), Place::read),
+            _ => self.place(node).map_or(Expr::error(span), Place::read),
         }
     }
 
@@ -87,7 +87,7 @@ impl<'a> Oexpl<'a, '_> {
             if value.ty == TRUTH {
                 error.help("a comparison can only be the condition of an `if` or a `while`");
             }
-            failed(value.span)
+            Expr::error(value.span)
         })
     }
 
@@ -114,7 +114,7 @@ impl<'a> Oexpl<'a, '_> {
             (Kind::Not, TRUTH) => self.make.not(value, span),
             _ => {
                 self.bad_operands(operator, &[value.ty]);
-                failed(span)
+                Expr::error(span)
             }
         }
     }
@@ -126,15 +126,15 @@ impl<'a> Oexpl<'a, '_> {
         let result = match (operator.kind(), left.ty, right.ty) {
             (Kind::And, TRUTH, TRUTH) => Some(make.and(left, right, span)),
             (Kind::Or, TRUTH, TRUTH) => Some(make.or(left, right, span)),
-            (_, INT, INT) => arithmetic_of(operator.text())
+            (_, INT, INT) => BinaryOp::written(operator.text())
                 .map(|op| make.binary(&self.types, op, left, right, span)),
             _ => None,
         };
-        let result =
-            result.or_else(|| self.comparison(relation_of(operator.text())?, left, right, span));
+        let result = result
+            .or_else(|| self.comparison(Relation::written(operator.text())?, left, right, span));
         result.unwrap_or_else(|| {
             self.bad_operands(operator, &[left.ty, right.ty]);
-            failed(span)
+            Expr::error(span)
         })
     }
 

@@ -156,7 +156,7 @@ impl<'a> Oexpl<'a, '_> {
         let end = node
             .child(Kind::End)
             .map_or(node.span().at_end(), Node::span);
-        self.end_body(self.block(&statements, end));
+        self.end_body(self.make.block(&statements, end));
     }
 
     /// Statements that stand for the body of `main`.

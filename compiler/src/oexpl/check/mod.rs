@@ -13,7 +13,7 @@ use crate::checker::{Checker, Name, Routine, variable};
 use crate::diagnostics::{Code, Diagnostics};
 use crate::limits;
 use crate::source::Span;
-use crate::syntax::Element;
+use crate::syntax::{Element, wording};
 use crate::tree::{
     Callee, Class, FunctionId, GlobalId, Program, TypeId, TypeKind, Types, Variable,
 };
@@ -264,7 +264,7 @@ impl<'a> Oexpl<'a, '_> {
             return TypeId::ERROR;
         }
         if sizes.len() > limits::NESTING as usize {
-            let message = format!("an array may have at most {} dimensions", limits::NESTING);
+            let message = wording::too_many_dimensions();
             self.error(Code::LimitExceeded, item.span(), message);
             return TypeId::ERROR;
         }

@@ -1,7 +1,7 @@
 //! Variables, fields, elements and what pointers point to.
 
 use super::{Global, Node, Oexpl};
-use crate::checker::{Name, failed};
+use crate::checker::Name;
 use crate::diagnostics::{Code, Diagnostic};
 use crate::oexpl::kind::Kind;
 use crate::tree::{Expr, ExprKind, Place, PlaceKind, TypeId, TypeKind};
@@ -159,7 +159,7 @@ impl<'a> Oexpl<'a, '_> {
     pub(super) fn address(&mut self, node: Node<'a>) -> Expr<'a> {
         let ([operator, operand], span) = (node.parts(), node.span());
         let Some(place) = self.changed_place(operand) else {
-            return failed(span);
+            return Expr::error(span);
         };
         let ty = self.pointer_to(place.ty, operator.span());
         let pointer = Expr {

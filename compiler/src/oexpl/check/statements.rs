@@ -3,7 +3,6 @@
 use epsilon_bytecode::Native;
 
 use super::{Node, Oexpl};
-use crate::checker::failed;
 use crate::diagnostics::Code;
 use crate::oexpl::kind::Kind;
 use crate::source::Span;
@@ -15,7 +14,7 @@ impl<'a> Oexpl<'a, '_> {
             .children()
             .filter_map(|it| self.statement(it))
             .collect();
-        self.block(&statements, end.span())
+        self.make.block(&statements, end.span())
     }
 
     /// Gives nothing for a statement that does nothing.
@@ -33,7 +32,7 @@ impl<'a> Oexpl<'a, '_> {
                 self.loops += 1;
                 let body = self.body(body, fifth);
                 self.loops -= 1;
-                self.repeat(condition, body, None)
+                self.make.repeat(condition, body, None)
             }
             (Kind::ReturnStmt, _) => {
                 StmtKind::Return(make.slice(&[self.value_as(second, self.current().result)]))
@@ -116,7 +115,7 @@ impl<'a> Oexpl<'a, '_> {
             self.show(ty)
         );
         self.type_error(&[ty], Code::TypeMismatch, span, message);
-        failed(span)
+        Expr::error(span)
     }
 
     /// `free` of a record, or with `is_class`, `delete` of an object.
