@@ -33,7 +33,7 @@ struct Loader<'a> {
     search: &'a [PathBuf],
     sources: &'a mut SourceMap,
     diagnostics: &'a mut Diagnostics,
-    /// Every file that is wanted, of which the first so many have been parsed.
+    /// The main file and each that is included, in the order in which they are parsed.
     wanted: Vec<(FileId, PathBuf)>,
     seen: FxHashSet<PathBuf>,
 }

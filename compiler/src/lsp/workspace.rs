@@ -4,8 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use bumpalo::Bump;
+
 use super::protocol::{path_of, uri_of};
+use crate::diagnostics::{Code, Diagnostics};
 use crate::epsilon::editor::{Analysis, Depth};
+use crate::language::Language;
 use crate::source::{self, SourceMap, Unsaved};
 
 pub(super) struct Document {
@@ -165,14 +169,25 @@ impl Workspace {
                 .entry(path.clone())
                 .or_insert_with(|| document.text.clone());
         }
-        let sources = SourceMap::with_unsaved(changed);
-        Analysis::new(
+        let (text, mut sources) = (text.unwrap_or_default(), SourceMap::with_unsaved(changed));
+        let language = Language::of(root);
+        if language == Language::Epsilon {
+            return Analysis::new(root, text, sources, &self.link_folders, depth);
+        }
+        let mut diagnostics = Diagnostics::default();
+        let parsed = language.parse(
             root,
-            text.unwrap_or_default(),
-            sources,
+            text,
             &self.link_folders,
-            depth,
-        )
+            &mut sources,
+            &mut diagnostics,
+        );
+        parsed.check(&sources, &Bump::new(), &mut diagnostics);
+        let mut diagnostics = diagnostics.finish();
+        // A file may be meant for others to import. A missing `main` marks no text.
+        diagnostics.retain(|it| it.code != Code::BadMain || !it.span.range().is_empty());
+        parsed.explain(&mut diagnostics);
+        Analysis::of_diagnostics(diagnostics, sources)
     }
 }
 

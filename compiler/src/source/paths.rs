@@ -44,7 +44,8 @@ impl SourceMap {
     pub fn name_beside(&self, origin: FileId, written: &str, path: &Path) -> String {
         let folder_of =
             |name: &str| name[..name.rfind('/').map_or(0, |slash| slash + 1)].to_owned();
-        if Path::new(written).is_relative() {
+        // On Windows `/x` counts as relative, though it is not beside anything.
+        if !Path::new(written).has_root() {
             folder_of(self.file(origin).name()) + &folder_of(written) + &file_name(path)
         } else {
             file_name(path)

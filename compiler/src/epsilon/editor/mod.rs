@@ -10,7 +10,7 @@ use bumpalo::Bump;
 use super::Parsed;
 use super::kind::Kind;
 use crate::diagnostics::{Code, Diagnostic, Diagnostics};
-use crate::language::{FrontEnd, Language};
+use crate::language::FrontEnd;
 use crate::source::{self, FileId, SourceMap, Span};
 pub(super) use cursor::CURSOR;
 pub(crate) use cursor::{check_name, mark_cursor};
@@ -88,16 +88,6 @@ impl Analysis {
         depth: Depth,
     ) -> Self {
         let mut diagnostics = Diagnostics::default();
-        let language = Language::of(root);
-        if language != Language::Epsilon {
-            let parsed = language.parse(root, text, link_folders, &mut sources, &mut diagnostics);
-            parsed.check(&sources, &Bump::new(), &mut diagnostics);
-            let mut diagnostics = diagnostics.finish();
-            // A file may be meant for others to import. A missing `main` marks no text.
-            diagnostics.retain(|it| it.code != Code::BadMain || !it.span.range().is_empty());
-            parsed.explain(&mut diagnostics);
-            return Analysis::of_diagnostics(diagnostics, sources);
-        }
         let parsed = Parsed::new(root, text, link_folders, &mut sources, &mut diagnostics);
         let mut names = Names::default();
         let wanted = (depth == Depth::Names).then_some(&mut names);
@@ -131,7 +121,8 @@ impl Analysis {
         }
     }
 
-    fn of_diagnostics(diagnostics: Vec<Diagnostic>, sources: SourceMap) -> Self {
+    /// A program of which nothing else is known.
+    pub fn of_diagnostics(diagnostics: Vec<Diagnostic>, sources: SourceMap) -> Self {
         let own = sources.files().filter(|(_, file)| !file.is_library());
         let paths = own.map(|(id, file)| (id, source::identity(Path::new(file.shown_path()))));
         Analysis {
