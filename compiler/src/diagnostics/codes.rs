@@ -25,10 +25,10 @@ impl Code {
 
     /// Whether an error elsewhere could be its cause, as a misspelt name leaves a variable unused.
     pub fn needs_correct_program(self) -> bool {
-        use Code::{FallThrough, NoEffect, UnreachableStatement, UnusedVariable};
+        use Code::{FallThrough, LeadingZero, NoEffect, UnreachableStatement, UnusedVariable};
         matches!(
             self,
-            UnusedVariable | UnreachableStatement | FallThrough | NoEffect
+            UnusedVariable | UnreachableStatement | FallThrough | NoEffect | LeadingZero
         )
     }
 }

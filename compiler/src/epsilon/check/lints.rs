@@ -80,6 +80,7 @@ impl<'a> Checker<'a> {
     pub(super) fn check_index(&mut self, index: &Expr<'a>, length: u32) {
         if let Some(value) = index.constant().filter(|_| index.ty != TypeId::ERROR)
             && !(0..i64::from(length)).contains(&value)
+            && !self.body.is_ruled_out
         {
             let message = format!(
                 "index {value} is outside this array, so it will throw `OutofBoundArrayException`"

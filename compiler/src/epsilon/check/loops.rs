@@ -175,10 +175,20 @@ impl<'a> Checker<'a> {
 
     fn stride(&mut self, step: Operand<'a>, ty: TypeId) -> Expr<'a> {
         let (make, span) = (self.make, step.span());
+        let is_fraction = matches!(step.ty(), TypeId::FLOAT | TypeId::DOUBLE);
         let step = self.convert(step, ty);
         match step.constant() {
             _ if step.ty == TypeId::ERROR => step,
             Some(1..) => step,
+            Some(0) if is_fraction => {
+                self.error(
+                    Code::BadFor,
+                    span,
+                    "a `step` loses its fraction, so this is 0",
+                )
+                .help("count in whole numbers and divide, or use a `while` loop");
+                Operand::error(span).expr
+            }
             Some(value) => {
                 self.error(Code::BadFor, span, format!("a `step` must be at least 1, but this is {value}"))
                     .help("to count down, end the line with `reverse`, like `for int i = 10 to 0 step 2 reverse`");
@@ -239,6 +249,7 @@ impl<'a> Checker<'a> {
     /// `last` is the last value in the header.
     fn check_direction(&mut self, from: Expr<'a>, to: Expr<'a>, downward: bool, last: Span) {
         let bounds = from.span.to(to.span);
+        let names_a_constant = self.sources.text(to.span).contains(char::is_alphabetic);
         let swapped =
             |checker: &Self| format!("{} to {}", checker.quote(to.span), checker.quote(from.span));
         let (code, message) = match (from.constant(), to.constant(), downward) {
@@ -251,12 +262,19 @@ impl<'a> Checker<'a> {
                 "with `reverse` the loop counts down from the first value, so it will hardly run",
             ),
             (Some(first), Some(end), false) if first > end => {
-                self.warning(
+                let warning = self.warning(
                     Code::LoopNeverRuns,
                     bounds,
                     "this loop never runs, since it counts up from a value above its last",
-                )
-                .fix("to count down, add `reverse`", last.at_end(), " reverse");
+                );
+                // `1 to N - 1` is how an empty range looks, and rarely meant to count down.
+                if first.abs_diff(end) == 1 && names_a_constant {
+                    warning.help(format!(
+                        "its last value is {end}; if it need not run, ignore this"
+                    ));
+                } else {
+                    warning.fix("to count down, add `reverse`", last.at_end(), " reverse");
+                }
                 return;
             }
             _ => return,

@@ -104,6 +104,12 @@ impl<'a> Checker<'a> {
             self.offer_static_members(ty);
         }
         let is_enum = self.find_type(object).is_some_and(|ty| self.is_enum(ty));
+        let class = self.find_type(object).filter(|&ty| self.is_record(ty));
+        let member = (name.kind() == Kind::Name).then(|| self.symbol(name));
+        let is_field = class
+            .zip(member)
+            .and_then(|(class, member)| self.find_field(class, member))
+            .is_some_and(|id| matches!(self.entities[id].storage, Storage::Field { .. }));
         let error = self.error(
             Code::WrongAccessOperator,
             operator.span(),
@@ -115,6 +121,12 @@ impl<'a> Checker<'a> {
                 object.span().to(name.span()),
                 name.text(),
             );
+        } else if is_field {
+            error.help(format!(
+                "declare a variable, like `{} thing`, and write `thing.{}`",
+                object.text(),
+                name.text()
+            ));
         } else {
             error.fix(
                 "reach a `static` member with `::`; for any other, use a variable of the type",
@@ -180,8 +192,26 @@ impl<'a> Checker<'a> {
                     "this is a pointer, {}, so its members are reached with `->`",
                     self.show(operand.ty())
                 );
-                self.error(Code::WrongAccessOperator, access, message)
-                    .replace_with("->");
+                let before = &self.sources.file(span.file).text()[..span.start as usize];
+                let error = self.error(Code::WrongAccessOperator, access, message);
+                match before.strip_suffix('#') {
+                    Some(rest) => {
+                        let start = rest.len() as u32;
+                        error
+                            .help("`.` is applied before `#`, so `#p.x` means `#(p.x)`")
+                            .fix(
+                                "write `->` for both",
+                                Span {
+                                    start,
+                                    end: span.start,
+                                    ..span
+                                },
+                                "",
+                            )
+                            .and_edit(access, "->")
+                    }
+                    None => error.replace_with("->"),
+                };
                 return Receiver::Error;
             }
             self.warn_of_dot_on_this(access);

@@ -248,4 +248,6 @@ pub(super) struct Body<'a> {
     /// How many loops, and how many switches, are around the statement being checked.
     pub loops: u32,
     pub switches: u32,
+    /// Whether a constant condition keeps that statement from running.
+    pub is_ruled_out: bool,
 }

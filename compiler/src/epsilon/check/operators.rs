@@ -260,6 +260,11 @@ impl<'a> Checker<'a> {
                 .any(|operand| matches!(operand.role, Role::Null))
         {
             "a `String` is never `NULL`; it starts as `\"\"`"
+        } else if types[0] == TypeId::STRING
+            && self.is_number(types[1])
+            && self.sources.text(operands[0].span()).contains('+')
+        {
+            "`+` has already joined the left side into text; add parentheses, like `\"text\" + (a - b)`"
         } else if has_text && has(&|ty| self.is_number(ty)) {
             "if the text spells a number, read it with `.toInt()` or `.toDouble()`"
         } else if has(&|ty| self.types.target(ty) == Some(TypeId::VOID)) && !compares {

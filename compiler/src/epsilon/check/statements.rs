@@ -149,13 +149,21 @@ impl<'a> Checker<'a> {
     }
 
     fn if_statement(&mut self, node: Node<'a>) {
-        let arms: smallvec::SmallVec<[_; 2]> = node
-            .children_of(Kind::Branch)
-            .map(|branch| (self.condition(branch), self.block(branch)))
-            .collect();
+        let mut arms = smallvec::SmallVec::<[_; 2]>::new();
+        let outside = self.body.is_ruled_out;
+        let mut is_settled = outside;
+        for branch in node.children_of(Kind::Branch) {
+            let condition = self.condition(branch);
+            let holds = condition.constant().map(|value| value != 0);
+            self.body.is_ruled_out = is_settled || holds == Some(false);
+            arms.push((condition, self.block(branch)));
+            is_settled |= holds == Some(true);
+            self.body.is_ruled_out = is_settled;
+        }
         let otherwise = node
             .has(Kind::Else)
             .then(|| self.make.boxed(self.block(node)));
+        self.body.is_ruled_out = outside;
         self.emit(
             StmtKind::If {
                 arms: self.make.slice(&arms),

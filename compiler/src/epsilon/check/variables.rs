@@ -436,12 +436,13 @@ impl<'a> Checker<'a> {
         let locals = self.scopes.values().map(|binding| binding.name.text());
         let meant = closest(
             text,
-            locals
-                .chain(members)
-                .chain(globals)
-                .chain(["TRUE", "FALSE", "NULL", "break", "continue", "return"]),
+            locals.chain(members).chain(globals).chain([
+                "TRUE", "FALSE", "NULL", "break", "continue", "return", "else",
+            ]),
         );
         let is_library = super::builtins::library_function(text).is_some();
+        let is = |words: &[&str]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
+        let means_this = self.body.has_this && is(&["self", "me"]);
         let mut earlier = self.body.locals.0.iter().rev();
         let ended = earlier
             .find(|it| it.name.eq_ignore_ascii_case(text))
@@ -463,7 +464,10 @@ impl<'a> Checker<'a> {
             _ if is_function || is_library && meant.is_none() => error.fix(format!("`{text}` is a function; to call it, add parentheses"), name.span().at_end(), "()"),
             _ if is_type => error.help(format!("`{text}` is a type; declare a variable of it, or reach a static member as `{text}::name`")),
             _ if text.eq_ignore_ascii_case("parent") => error.help("`parent` means the superclass only in a class that `extends` another"),
-            _ if ["nullptr", "nil", "none"].iter().any(|word| word.eq_ignore_ascii_case(text)) => error.replace_with("NULL"),
+            _ if is(&["nullptr", "nil", "none"]) => error.replace_with("NULL"),
+            _ if means_this => error.help("a method's own object is `this`, as in `this->name`"),
+            _ if is(&["finally"]) => error.help("a `try` has no `finally`; clean up after `end try`, or in a destructor"),
+            _ if is(&["repeat"]) => error.help("start the loop with `do`, and end it with `while condition`"),
             Some(meant) => error.did_you_mean(meant),
             None => error.help(format!("declare it first, like `int {text}`; a variable lasts only to the end of the block that declares it")),
         };

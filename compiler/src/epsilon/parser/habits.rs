@@ -46,6 +46,10 @@ const STATEMENT_WORDS: &[(&str, &str)] = &[
         "import",
         "write `link math`, `link string`, `link stdlib` or `link \"file\"` at the top of the file",
     ),
+    (
+        "until",
+        "end a `do` loop with `while condition`, which says when to go on",
+    ),
     ("using", "remove this line"),
     ("goto", "use a loop with `break` or `continue`"),
     ("rem", "start a comment with `//`"),
@@ -408,6 +412,12 @@ impl Epsilon<'_> {
             {
                 self.expected("a value")
                     .help("to go on in the next line, end this one with ` _`");
+                if matches!(before, And | Or) {
+                    let rest = self.p.span_at(self.next_line_start());
+                    self.errors
+                        .damage
+                        .add(self.errors.sources.whole_lines(rest));
+                }
             }
             (Newline, _) if !kind.is_reserved() || matches!(kind, And | Or) => {
                 self.expected("a statement")

@@ -77,6 +77,9 @@ struct Epsilon<'a> {
     recovering: bool,
 }
 
+/// Advice looks at no more of a line's tokens, so that a huge line stays cheap.
+const ADVICE_LOOKAHEAD: usize = 50;
+
 impl Epsilon<'_> {
     fn error(&mut self, code: Code, span: Span, message: impl Into<String>) -> &mut Diagnostic {
         if std::mem::replace(&mut self.recovering, true) {
@@ -131,11 +134,19 @@ impl Epsilon<'_> {
             } else {
                 ""
             };
-            self.expected(&format!("`{word}`")).fix(
-                format!("add `{word}`"),
-                place,
-                format!("{space}{word}"),
-            );
+            let rest = (0..ADVICE_LOOKAHEAD).map(|ahead| self.p.nth(ahead));
+            let comes_later = rest
+                .take_while(|next| !next.ends_line())
+                .any(|next| next == kind);
+            let error = self.expected(&format!("`{word}`"));
+            if comes_later {
+                error.help(match kind {
+                    Kind::Then => "a condition compares with `==`, `!=`, `<`, `<=`, `>` or `>=`, and joins with `AND` or `OR`".to_owned(),
+                    _ => format!("only one value can stand before `{word}`"),
+                });
+            } else {
+                error.fix(format!("add `{word}`"), place, format!("{space}{word}"));
+            }
         }
         found
     }
@@ -200,8 +211,14 @@ impl Epsilon<'_> {
         } else if kind.is_name() {
             self.p.bump_as(Kind::Name);
         } else {
-            self.expected(what)
-                .help("a name starts with a letter, and goes on with letters, digits or `_`");
+            let near = |back| self.p.kind_at(self.p.position().wrapping_sub(back));
+            let help = match [2, 1, 0].map(near) {
+                [Kind::Number, Kind::Comma, Kind::Number] => {
+                    "a number has no commas: write `1000`, or `2.5` for a fraction"
+                }
+                _ => "a name starts with a letter, and goes on with letters, digits or `_`",
+            };
+            self.expected(what).help(help);
         }
         kind.is_name()
     }
