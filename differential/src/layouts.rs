@@ -29,7 +29,7 @@ pub fn programs(seed: u64, records: usize) -> Result<(String, String), std::fmt:
         writeln!(c, "struct R{id} {{")?;
         writeln!(
             epsilon_main,
-            "R{id} #r{id} = new R{id}\nprintln(sizeof(R{id}))"
+            "R{id} #p{id} = new R{id}\nprintln(sizeof(R{id}))"
         )?;
         writeln!(c_main, r#"printf("%zu\n", sizeof(struct R{id}));"#)?;
         for field in 0..random.usize(1..=6) {
@@ -51,7 +51,7 @@ pub fn programs(seed: u64, records: usize) -> Result<(String, String), std::fmt:
             writeln!(c, "{theirs} f{field}{sizes};")?;
             writeln!(
                 epsilon_main,
-                "println((char #) @r{id}->f{field} - (char #) r{id})"
+                "println((char #) @p{id}->f{field} - (char #) p{id})"
             )?;
             writeln!(
                 c_main,
