@@ -2,7 +2,7 @@
 #![no_main]
 
 use epsilon_bytecode::Module;
-use epsilon_fuzz::{limits, run, watch};
+use epsilon_fuzz::{limits, mutate, run, watch};
 use epvm::Program;
 
 /// In the order of the digits that `run` puts before the seeds.
@@ -38,4 +38,15 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         run(&program, &limits(3_000));
         watch(&program, input);
     }
+});
+
+libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, most: usize, seed: u32| {
+    let mut random = fastrand::Rng::with_seed(seed.into());
+    if size < 2 || most < 2 || random.u8(..4) == 0 {
+        return libfuzzer_sys::fuzzer_mutate(data, size, most);
+    }
+    let text = mutate::source(&data[1..size], &mut random);
+    let length = text.len().min(most - 1);
+    data[1..=length].copy_from_slice(&text[..length]);
+    length + 1
 });

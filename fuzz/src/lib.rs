@@ -1,6 +1,7 @@
 //! What the fuzz targets share.
 
 pub mod hostile;
+pub mod mutate;
 
 use std::io;
 
