@@ -21,6 +21,8 @@ pub(crate) struct Parser<'a, K> {
     builder: Builder<'a, K>,
     depth: u32,
     too_deep: Option<Span>,
+    /// How many nodes were opened since the last token was taken.
+    idle: u32,
 }
 
 impl<'a, K: SyntaxKind> Parser<'a, K> {
@@ -43,6 +45,7 @@ impl<'a, K: SyntaxKind> Parser<'a, K> {
             builder: Builder::new(),
             depth: 0,
             too_deep: None,
+            idle: 0,
         }
     }
 
@@ -116,6 +119,7 @@ impl<'a, K: SyntaxKind> Parser<'a, K> {
         self.flush_trivia();
         self.build(kind, token);
         self.position += 1;
+        self.idle = 0;
         // A node that ends in a macro's last token covers the macro's name.
         if token.replacement.is_some()
             && let Some(name) = self
@@ -179,6 +183,12 @@ impl<'a, K: SyntaxKind> Parser<'a, K> {
     }
 
     pub fn open(&mut self) -> Marker {
+        // A mistake in a grammar's recovery must not become a hang that eats all memory.
+        self.idle += 1;
+        if self.idle > 10 * limits::TREE_HEIGHT {
+            debug_assert!(false, "a rule loops without taking a token");
+            self.give_up();
+        }
         self.flush_trivia();
         if let Some(next) = self.input.tokens.get(self.built) {
             self.space_up_to(next.start);

@@ -152,16 +152,22 @@ impl<'a, K: Vocabulary, State> Reader<'a, K, State> {
         self.close_bracket(closer, opening);
     }
 
+    /// Takes the next token as a name, when what follows it shows that it was meant as one.
+    pub fn certain_name(&mut self) {
+        if self.p.peek().is_name() {
+            return self.p.bump_as(K::NAME);
+        }
+        let message = wording::reserved(self.p.text());
+        self.error(Code::ReservedWord, self.p.span(), message)
+            .help("choose another name");
+        self.skip();
+    }
+
     /// Takes a name, or leaves an error node in its place.
     pub fn name(&mut self, what: &str) -> bool {
         let kind = self.p.peek();
-        if kind.is_name() {
-            self.p.bump_as(K::NAME);
-        } else if kind.is_reserved() && !self.recovering && !self.starts_line() {
-            let message = wording::reserved(self.p.text());
-            self.error(Code::ReservedWord, self.p.span(), message)
-                .help("choose another name");
-            self.skip();
+        if kind.is_name() || kind.is_reserved() && !self.recovering && !self.starts_line() {
+            self.certain_name();
         } else {
             self.expected(what);
             self.p.missing();

@@ -146,7 +146,7 @@ impl Reader<'_, Kind, Closers> {
     }
 
     fn record(&mut self) {
-        self.name("the type's name");
+        self.certain_name();
         let opening = self.p.span();
         self.expect(OpenBrace);
         if self.p.at(CloseBrace) {
@@ -157,7 +157,7 @@ impl Reader<'_, Kind, Closers> {
     }
 
     fn class(&mut self) {
-        self.name("the class's name");
+        self.certain_name();
         if self.p.eat(Extends) {
             self.name("the parent's name");
         }
