@@ -258,6 +258,8 @@ impl<'a> Checker<'a> {
             }
             // A syntax error may have hidden the call.
             (_, Some(first)) if self.damage.touches(first.span()) => {}
+            // That statement gets the message.
+            (Some(_), Some(first)) if self.calls_unknown_super(first, class) => {}
             _ => self.construct_parent_by_default(class, span),
         }
         let mut given = FxHashMap::default();
@@ -287,6 +289,20 @@ impl<'a> Checker<'a> {
             }
             _ => false,
         }
+    }
+
+    /// Whether `node` is Java's `super(…)`, and not a call of a function with that name.
+    fn calls_unknown_super(&mut self, node: Node<'a>, class: TypeId) -> bool {
+        let [callee] = node.parts();
+        if node.kind() != Kind::CallExpr
+            || callee.kind() != Kind::Name
+            || !callee.text().eq_ignore_ascii_case("super")
+        {
+            return false;
+        }
+        let symbol = self.symbol(callee);
+        !self.program.functions.contains_key(&symbol)
+            && self.methods_named(class, symbol).is_empty()
     }
 
     /// The member and the `new` of a statement `member = new M(…)` that makes an object member of `class`.

@@ -90,15 +90,6 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Reports the operand if it is a call that gives nothing.
-    pub(super) fn lacks_value(&mut self, operand: &Operand<'a>) -> bool {
-        if operand.ty() == TypeId::VOID {
-            self.error(Code::NoValue, operand.span(), "this gives no value to use")
-                .help("a function gives a value only if it has a return type, like `as int`");
-        }
-        matches!(operand.ty(), TypeId::VOID | TypeId::ERROR)
-    }
-
     #[cold]
     fn mismatch(&mut self, operand: Operand<'a>, to: TypeId) {
         if self.lacks_value(&operand) {

@@ -22,6 +22,7 @@ mod initialisers;
 mod lints;
 mod loops;
 mod members;
+mod missing_values;
 mod model;
 mod notes;
 mod objects;
@@ -89,6 +90,7 @@ pub(super) fn check<'a>(
         local_types: Scopes::default(),
         pending: Vec::new(),
         reported_unknown: FxHashSet::default(),
+        missing_values: Default::default(),
         depth: 0,
         gave_up: false,
     };
@@ -117,6 +119,7 @@ pub(super) fn check<'a>(
     }
     let entry = checker.declare_entry();
     let functions = checker.define_functions(entry);
+    checker.report_missing_values();
 
     let (fault_classes, message_field) = (checker.fault_classes(), checker.message_field());
     if let Some(names) = names {
@@ -163,6 +166,7 @@ struct Checker<'a> {
     pending: Vec<Stmt<'a>>,
     /// The unknown names that this function has been told of.
     reported_unknown: FxHashSet<Symbol>,
+    missing_values: missing_values::MissingValues,
     /// How deep the checker has recursed, in levels of an expression.
     depth: u32,
     /// Whether a limit on depth was passed, after which nothing more is worth saying.

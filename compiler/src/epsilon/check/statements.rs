@@ -220,6 +220,7 @@ impl<'a> Checker<'a> {
                 StmtKind::Return(&[])
             }
             (Some(operand), TypeId::VOID) => {
+                self.missing_values.untyped.insert(id);
                 let help = match self.body.kind {
                     FunctionKind::Constructor | FunctionKind::Destructor => {
                         "a constructor or destructor never does; write `return` alone".to_owned()

@@ -314,6 +314,11 @@ impl Epsilon<'_> {
             (While, Some(open)) if open.keyword == Do && self.while_closes_do(open.first) => {
                 return Some(Line::Clause);
             }
+            (Name, Some(open))
+                if open.keyword == Do && self.basic_do_ending(position).is_some() =>
+            {
+                return Some(Line::Ending);
+            }
             _ => {}
         }
         let boundary = self.boundary_at(position);

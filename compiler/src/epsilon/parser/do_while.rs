@@ -79,6 +79,7 @@ impl Epsilon<'_> {
                     Some(Boundary::Ends(Record | Enum)) => None,
                     Some(Boundary::Ends(keyword)) => Some(Event::Ends(keyword)),
                     Some(Boundary::Divides(keyword)) => Some(Event::Divides(keyword)),
+                    None if self.basic_do_ending(position).is_some() => Some(Event::Ends(Do)),
                     None if matches!(kind, If | While | For | Do | Switch | Try) => {
                         Some(Event::Opens(kind))
                     }

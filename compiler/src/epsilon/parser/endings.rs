@@ -1,6 +1,8 @@
 //! What to say when a block's ending is wrong, missing or stray, or a statement is out of place.
 
 use super::blocks::{Boundary, Open, ending_of, is_function};
+use super::expressions::starts_operand;
+use super::habits::may_follow_declared_name;
 use super::{Context, Epsilon};
 use crate::diagnostics::{Code, closest};
 use crate::epsilon::kind::Kind::{self, *};
@@ -106,6 +108,12 @@ impl Epsilon<'_> {
                 Next if self.p.peek().is_name() => self.p.bump_as(Name),
                 _ => {}
             }
+        } else if let Some(word) = self
+            .basic_do_ending(position)
+            .filter(|_| open.keyword == Do)
+        {
+            self.report_basic_do_ending(word);
+            self.skip_line();
         } else {
             if !(open.braced && self.p.at(CloseBrace)) {
                 let (span, right, header) = (
@@ -124,6 +132,40 @@ impl Epsilon<'_> {
             self.skip_line();
         }
         self.p.close(start, Ending);
+    }
+
+    /// The position of the word before the condition, if the line at `position` can only be
+    /// BASIC's `loop while`, `loop until` or `until`. Neither word is reserved.
+    pub(super) fn basic_do_ending(&self, position: usize) -> Option<usize> {
+        let is = |at: usize, word: &str| {
+            self.p.kind_at(at) == Name && self.p.text_at(at).eq_ignore_ascii_case(word)
+        };
+        let (second, third) = (self.p.kind_at(position + 1), self.p.kind_at(position + 2));
+        if is(position, "loop") {
+            let has_condition =
+                second == While || is(position + 1, "until") && starts_operand(third);
+            return has_condition.then_some(position + 1);
+        }
+        let has_condition = second == Not || second.is_name() && !may_follow_declared_name(third);
+        (has_condition && is(position, "until")).then_some(position)
+    }
+
+    fn report_basic_do_ending(&mut self, word: usize) {
+        let (words, end) = (
+            self.p.span().to(self.p.span_at(word)),
+            self.line_span().at_end(),
+        );
+        let (is_while, next) = (self.p.kind_at(word) == While, self.p.span_at(word + 1));
+        let message = format!("Epsilon has no `{}`", self.errors.sources.text(words));
+        let error = self.error(Code::ForeignSyntax, words, message);
+        if is_while {
+            error.replace_with("while");
+        } else {
+            let advice = "end a `do` loop with `while`, whose condition says when to go on";
+            error
+                .fix(advice, words.to(next.at_start()), "while NOT (")
+                .and_edit(end, ")");
+        }
     }
 
     pub(super) fn unclosed(&mut self, open: Open) {

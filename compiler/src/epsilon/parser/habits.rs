@@ -71,6 +71,10 @@ const SYNONYMS: &[(&str, Kind)] = &[
     ("elsif", ElseIf),
 ];
 
+pub(super) fn may_follow_declared_name(kind: Kind) -> bool {
+    kind.ends_line() || matches!(kind, Assign | Comma | OpenBracket | Semicolon)
+}
+
 impl Epsilon<'_> {
     /// Reports a line that starts in a way no Epsilon statement does. Gives whether to skip it.
     pub(super) fn foreign_statement(&mut self, context: Context) -> bool {
@@ -111,8 +115,7 @@ impl Epsilon<'_> {
             return true;
         }
         // `Var x` may well declare a variable of the program's own type.
-        let may_declare = second.is_name()
-            && (third.ends_line() || matches!(third, Assign | Comma | OpenBracket | Semicolon));
+        let may_declare = second.is_name() && may_follow_declared_name(third);
         let word_follows =
             starts_operand(second) || second.is_reserved() && !matches!(second, And | Or);
         if may_declare || !word_follows || is("struct") {
