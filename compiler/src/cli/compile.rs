@@ -20,8 +20,8 @@ pub(super) fn within_memory<T>(
 ) -> T {
     let (messages, run) = (flags.message_format, run.cloned().unwrap_or_default());
     let last_words = move || {
-        let Failed(message) = messages.fail("there is not enough memory to compile this program");
-        epvm::cli::report_unstarted(&run, "compile-error", 1, &message);
+        let failed = messages.fail("there is not enough memory to compile this program");
+        epvm::cli::report_compile_error(&run, failed.message, failed.place);
         1
     };
     epvm::if_memory_is_refused(last_words, work)
@@ -40,7 +40,7 @@ pub(super) fn run(arguments: &[OsString], flags: &Flags, limits: &RunArgs) -> Ex
     });
     match loaded {
         Ok(program) => epvm::cli::run(&program, limits, arguments),
-        Err(Failed(message)) => epvm::cli::report_unstarted(limits, "compile-error", 1, &message),
+        Err(failed) => epvm::cli::report_compile_error(limits, failed.message, failed.place),
     }
 }
 
@@ -105,7 +105,7 @@ fn write(file: &Path, output: &Path, bytes: &[u8], flags: &Flags) -> Result<(), 
 }
 
 fn module(file: &Path, options: &Options, flags: &Flags) -> Result<Module, Failed> {
-    compile(file, options, &mut Listing::default(), flags)?.ok_or(Failed(String::new()))
+    compile(file, options, &mut Listing::default(), flags)?.ok_or_else(Failed::default)
 }
 
 /// Compiles `file`, and prints its errors and warnings. There is no module if `listing` stops it.

@@ -35,7 +35,7 @@ fn format_file(path: &Path, check: bool) -> Result<(), Failed> {
         (_, true) => Ok(()),
         (true, false) => {
             files::print(format!("{shown}\n"))?;
-            Err(Failed(String::new()))
+            Err(Failed::default())
         }
         _ if path.metadata().is_ok_and(|it| it.permissions().readonly()) => {
             Err(refuse("it is read-only"))

@@ -35,7 +35,10 @@ impl MessageFormat {
         };
         // With stderr closed there is nobody to tell.
         let _ = writeln!(io::stderr(), "{line}");
-        Failed(message)
+        Failed {
+            message,
+            place: None,
+        }
     }
 
     pub fn unreadable(self, file: &Path, error: &io::Error) -> Failed {
@@ -48,12 +51,15 @@ impl MessageFormat {
             return Ok(());
         };
         let _ = self.print(diagnostics);
-        let summary = |it: &Diagnostic| format!("{}: {}", location(it), it.message());
+        let summary = |it: &Diagnostic| Failed {
+            message: it.message().to_owned(),
+            place: Some(epvm::Place::at(it.file(), it.line(), it.column())),
+        };
         match diagnostics.iter().find(|it| it.is_error()) {
-            Some(error) => Err(Failed(summary(error))),
+            Some(error) => Err(summary(error)),
             None if deny_warnings => {
                 self.fail("there are warnings, and `--deny-warnings` allows none");
-                Err(Failed(summary(first)))
+                Err(summary(first))
             }
             None => Ok(()),
         }

@@ -162,8 +162,12 @@ impl Flags {
     }
 }
 
-/// A failure that has been reported, as one line.
-struct Failed(String);
+/// A failure that has been shown, and what a run's report says of it.
+#[derive(Default)]
+struct Failed {
+    message: String,
+    place: Option<epvm::Place>,
+}
 
 /// clap takes any word after an option or a file for a misplaced subcommand.
 fn reworded(error: clap::Error) -> clap::Error {

@@ -40,6 +40,17 @@ fn run_takes_every_option_for_graders() {
 }
 
 #[test]
+fn the_report_of_a_compile_error_has_its_place() {
+    let folder = Folder::with("p.eps", in_main("x = missing"));
+    folder.epsc(&["run", "--report", "r.json", "p.eps"]);
+    let report: serde_json::Value = serde_json::from_str(&report(&folder)).unwrap();
+    let fault = &report["fault"];
+    assert_eq!(fault["file"], "p.eps");
+    assert_eq!([&fault["line"], &fault["column"]], [3, 5]);
+    assert!(fault["message"].as_str().unwrap().contains("`missing`"));
+}
+
+#[test]
 fn confined_links_cannot_reach_the_model_answer() {
     let folder = Folder::with("answer.eps", HELLO)
         .and("ana/parts/own.eps", HELLO)

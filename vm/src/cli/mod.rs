@@ -16,7 +16,7 @@ use clap::{CommandFactory, Parser};
 use epsilon_bytecode::{MAGIC, MAX_BYTES, Module};
 use epsilon_usage::describe;
 
-use crate::{LoadError, Outcome, Program, SystemHost};
+use crate::{LoadError, Outcome, Place, Program, SystemHost};
 pub use arguments::RunArgs;
 
 const INVALID_FILE: u8 = 65;
@@ -141,9 +141,16 @@ pub fn run(program: &Program, args: &RunArgs, arguments: &[OsString]) -> ExitCod
 }
 
 /// Writes the report, if one is wanted, for a program that could not be started.
-pub fn report_unstarted(args: &RunArgs, outcome: &str, status: u8, message: &str) -> ExitCode {
+fn report_unstarted(args: &RunArgs, outcome: &str, status: u8, message: &str) -> ExitCode {
     write_report(args, &mut SystemHost::new(), status, || {
-        Outcome::unstarted_json(outcome, status.into(), message)
+        Outcome::unstarted_json(outcome, status.into(), message.to_owned(), None)
+    })
+}
+
+/// The same for a program that did not compile.
+pub fn report_compile_error(args: &RunArgs, message: String, place: Option<Place>) -> ExitCode {
+    write_report(args, &mut SystemHost::new(), 1, || {
+        Outcome::unstarted_json("compile-error", 1, message, place)
     })
 }
 

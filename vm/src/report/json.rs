@@ -54,9 +54,15 @@ impl Outcome {
     }
 
     /// The same JSON for a program that never started.
-    pub(crate) fn unstarted_json(outcome: &str, status: i32, message: &str) -> String {
+    pub(crate) fn unstarted_json(
+        outcome: &str,
+        status: i32,
+        message: String,
+        place: Option<Place>,
+    ) -> String {
         let report = Report {
-            message: message.to_owned(),
+            message,
+            place,
             ..Report::default()
         };
         document(outcome, status, Some(&report), 0, 0, None)

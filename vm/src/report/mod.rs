@@ -87,6 +87,20 @@ pub struct Place {
     marked: (usize, usize),
 }
 
+impl Place {
+    /// A place without its line's text. It is public for `epsc` alone.
+    #[doc(hidden)]
+    pub fn at(file: &str, line: u32, column: u32) -> Self {
+        Self {
+            file: file.to_owned(),
+            line,
+            column,
+            line_text: String::new(),
+            marked: (0, 0),
+        }
+    }
+}
+
 /// One line of a call stack.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
