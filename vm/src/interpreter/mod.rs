@@ -25,6 +25,7 @@ mod superinstructions;
 mod translate;
 mod unwind;
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use epsilon_bytecode::{Module, Native};
@@ -232,22 +233,33 @@ impl<'a> Machine<'a> {
         let (native, frame) = (Native::ALL[usize::from(native)], self.frame());
         self.runtime.memory.site = frame.site;
         let arguments = frame.base + first as usize..frame.base + (first + count) as usize;
-        let collected = if self.runtime.memory.collection_is_due() {
-            self.collect()
-        } else {
-            match self
-                .runtime
-                .call(native, &self.registers.words[arguments.clone()])
-            {
-                Ok(value) => return Some(value),
-                Err(trap) if trap.is_out_of_memory() && crate::runtime::can_retry(native) => {
-                    self.collect_in_need()
-                }
-                Err(trap) => {
-                    self.spring(*trap);
-                    return None;
-                }
+        if self.runtime.memory.collection_is_due() {
+            return self.collect_and_call(native, arguments, None);
+        }
+        match self
+            .runtime
+            .call(native, &self.registers.words[arguments.clone()])
+        {
+            Ok(value) => Some(value),
+            Err(trap) => self.collect_and_call(native, arguments, Some(trap)),
+        }
+    }
+
+    /// The rest of [`Self::call_native`], when a collection is due or the call has `failed`.
+    #[cold]
+    #[inline(never)]
+    fn collect_and_call(
+        &mut self,
+        native: Native,
+        arguments: Range<usize>,
+        failed: Option<Box<Trap>>,
+    ) -> Option<u64> {
+        let collected = match failed {
+            None => self.collect(),
+            Some(trap) if trap.is_out_of_memory() && crate::runtime::can_retry(native) => {
+                self.collect_in_need()
             }
+            Some(trap) => Err(trap),
         };
         let result =
             collected.and_then(|()| self.runtime.call(native, &self.registers.words[arguments]));

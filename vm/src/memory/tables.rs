@@ -163,7 +163,7 @@ impl Memory {
             };
             entry.head == head && entry.key as u32 == length && (tail.is_empty() || has_tail())
         };
-        let Some(&at) = table.index.iter_hash(spread(hash)).find(|&at| has_key(at)) else {
+        let Some(&at) = table.index.find(spread(hash), has_key) else {
             return Ok(Err((hash, head)));
         };
         self.tables.all[number].recent = Some((key, at));

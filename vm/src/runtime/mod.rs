@@ -114,10 +114,20 @@ impl<'a> Runtime<'a> {
     }
 
     /// Calls a native function with as many arguments as the verifier found it to need.
-    #[inline]
+    #[inline(always)]
     pub fn call(&mut self, native: Native, arguments: &[u64]) -> Trapped<u64> {
-        self.perform(native, arguments)
-            .inspect_err(|trap| self.charge_failure(native, arguments, trap))
+        use Native::*;
+        let argument = |at: usize| arguments.get(at).copied().unwrap_or(0);
+        // These do so little that the way through `perform` would be much of their time.
+        let result = match native {
+            Join | JoinChar | JoinInt | JoinFloat => self.join(native, argument(0), argument(1)),
+            Substring => self.substring(argument(0), argument(1), argument(2)),
+            TableGet | TableGetOrZero | TableSet | TableContains | TableRemove => {
+                self.use_key(native, argument(0), argument(1), argument(2))
+            }
+            _ => self.perform(native, arguments),
+        };
+        result.inspect_err(|trap| self.charge_failure(native, arguments, trap))
     }
 
     /// A call that fails may first have read all of each text that it was given.
@@ -134,7 +144,7 @@ impl<'a> Runtime<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn perform(&mut self, native: Native, arguments: &[u64]) -> Trapped<u64> {
         use Native::*;
         let argument = |at: usize| arguments.get(at).copied().unwrap_or(0);
@@ -183,11 +193,9 @@ impl<'a> Runtime<'a> {
             InputInt => self.demand_int(),
             InputLine => self.demand_line(),
 
-            Join | JoinChar | JoinInt | JoinFloat => self.join(native, a, b),
             StringCharCount => self.count_characters(a),
             StringDecode => self.decode(a, b),
             StringEncode => self.encode(a),
-            Substring => self.substring(a, b, argument(2)),
             StringFromText | StringView | StringToChars | StringLength | StringAt | StringEqual
             | StringCompare | IndexOf | IndexOfChar | StartsWith | EndsWith | Replace | ToUpper
             | ToLower | Trim | ToInt | ToLong | ToDouble => {
@@ -195,9 +203,6 @@ impl<'a> Runtime<'a> {
             }
 
             TableNew => self.memory.new_table(),
-            TableGet | TableGetOrZero | TableSet | TableContains | TableRemove => {
-                self.use_key(native, a, b, argument(2))
-            }
             TableLength => Ok(self.memory.table_length(a)? as u64),
             TableNewest => self.memory.table_newest(a),
             TableNext => self.next_serial(a, b, argument(2)),

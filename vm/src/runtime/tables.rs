@@ -36,7 +36,7 @@ impl Runtime<'_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn use_key(
         &mut self,
         native: Native,
