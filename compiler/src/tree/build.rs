@@ -209,6 +209,23 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Faults with a message that ends in `number`.
+    pub fn out_of_bounds(self, words: &'a str, number: Expr<'a>, span: Span) -> Expr<'a> {
+        let parts = [Expr::text(words.as_bytes(), span), number];
+        let message = self.native(Native::JoinInt, &parts, TypeId::STRING, span);
+        self.raise(Fault::OutOfBounds, message, TypeId::VOID)
+    }
+
+    /// Faults if an array's size is negative, unless it cannot be. `size` is read twice.
+    pub fn check_size(self, types: &Types, size: Expr<'a>, span: Span) -> Option<Expr<'a>> {
+        size.constant().is_none_or(|size| size < 0).then(|| {
+            self.when(
+                self.compare_with_zero(types, Relation::Less, size),
+                self.out_of_bounds("an array cannot have the length ", size, span),
+            )
+        })
+    }
+
     /// A zeroed block on the collected heap, of one element or `count`, as a value of type `ty`.
     pub fn allocate(
         self,

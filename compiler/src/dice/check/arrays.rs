@@ -3,7 +3,7 @@
 //! The block of a `char[]` has one more byte than its length: a zero that can be read but not
 //! changed. So reading needs no test of its own, and literals serve as they are.
 
-use epsilon_bytecode::{Fault, Native};
+use epsilon_bytecode::Native;
 
 use super::{Dice, Node};
 use crate::diagnostics::Code;
@@ -59,7 +59,7 @@ impl<'a> Dice<'a, '_> {
             self.length(array, span),
             span,
         );
-        let fault = self.out_of_bounds(
+        let fault = self.make.out_of_bounds(
             "this writes just past the end of an array of length ",
             index,
             span,
@@ -68,14 +68,6 @@ impl<'a> Dice<'a, '_> {
             make.offset(array, index, place.ty, span),
             make.when(is_end, fault),
         ))
-    }
-
-    fn out_of_bounds(&self, words: &'static str, number: Expr<'a>, span: Span) -> Expr<'a> {
-        let parts = [Expr::text(words.as_bytes(), span), number];
-        let message = self
-            .make
-            .native(Native::JoinInt, &parts, TypeId::STRING, span);
-        self.make.raise(Fault::OutOfBounds, message, TypeId::VOID)
     }
 
     fn integer(&mut self, node: Node<'a>) -> Expr<'a> {
@@ -147,16 +139,11 @@ impl<'a> Dice<'a, '_> {
             .iter()
             .map(|&size| self.keep(size, &mut steps))
             .collect();
-        for &size in sizes
-            .iter()
-            .filter(|size| size.constant().is_none_or(|size| size < 0))
-        {
-            let is_negative = make.compare_with_zero(&self.types, Relation::Less, size);
-            steps.push(make.when(
-                is_negative,
-                self.out_of_bounds("an array cannot have the length ", size, span),
-            ));
-        }
+        steps.extend(
+            sizes
+                .iter()
+                .filter_map(|&size| make.check_size(&self.types, size, span)),
+        );
         let mut array: Option<Expr> = None;
         for &size in sizes.iter().rev() {
             let element = array.map_or(element, |row| row.ty);

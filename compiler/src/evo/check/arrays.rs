@@ -158,6 +158,9 @@ impl<'a> Checker<'a, '_> {
                 element = self.array_of(element, span);
             }
         }
+        // Where there are no rows, no allocation would look at the later sizes.
+        let later = sizes.iter().skip(1);
+        steps.extend(later.filter_map(|&size| self.make.check_size(&self.types, size, span)));
         let mut array = None;
         for size in sizes.into_iter().rev() {
             let outer = self.new_array(element, size, array, span);
