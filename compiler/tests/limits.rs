@@ -111,6 +111,28 @@ fn defines_that_double() {
 }
 
 #[test]
+fn lists_that_leave_out_fields_whose_lists_do_too() {
+    const NEEDS_A_VALUE: &str = "E0211";
+    let chain = "record T0\nint n = 1\nend record\n".to_owned()
+        + &numbered(60, |this, next| {
+            format!("record T{next}\nint n\nT{this} a = {{1}}\nT{this} b = {{2}}\nend record\n")
+        });
+    assert!(errors(&chain, "T60 last = {1}").contains(&NEEDS_A_VALUE));
+    let cycle = "record T\nint n\nT inner[2] = {{1}, {2}}\nend record";
+    assert_eq!(errors(cycle, "")[0], "E0207");
+}
+
+#[test]
+fn many_lists_that_leave_out_a_long_constant() {
+    let record = format!(
+        "record T\nint a\nint b = 1{}\nend record",
+        " + 1".repeat(10_000)
+    );
+    let lists = format!("T all[] = {{{}}}", "{1}, ".repeat(50_000));
+    assert_eq!(errors(&record, &lists), NONE);
+}
+
+#[test]
 fn sizes_of_types_and_frames() {
     assert_eq!(errors("", "x = sizeof(int[268435456])"), NONE);
     assert_eq!(errors("", "x = sizeof(int[268435457])"), LIMIT);

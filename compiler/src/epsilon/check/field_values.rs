@@ -6,7 +6,8 @@ use super::{Checker, Node};
 use crate::diagnostics::Code;
 use crate::epsilon::kind::Kind;
 use crate::names::Scopes;
-use crate::tree::{Expr, TypeId};
+use crate::source::Span;
+use crate::tree::{Expr, ExprKind, TypeId};
 
 impl<'a> Checker<'a> {
     /// Each field of `record` that has a first value, with that value.
@@ -60,6 +61,27 @@ impl<'a> Checker<'a> {
         let value = self.initial_value(ty, value);
         (self.scopes, self.local_types, self.body.in_field_value) = outer;
         value
+    }
+
+    /// `value`, which is that of `field`, if it is a constant. It is checked only once, since its
+    /// own lists may leave out fields too, and the work would double at each level.
+    pub(super) fn field_constant(
+        &mut self,
+        field: EntityId,
+        value: Node<'a>,
+        needed_at: Span,
+    ) -> Option<Expr<'a>> {
+        if let Some(&known) = self.field_constants.get(&field) {
+            return known;
+        }
+        // A value that needs itself is no constant.
+        self.field_constants.insert(field, None);
+        let home = self.entities[field].home;
+        let constant = self
+            .at_home(home, needed_at, |checker| checker.field_value(field, value))
+            .filter(|value| matches!(value.kind, ExprKind::Constant(_) | ExprKind::Text(_)));
+        self.field_constants.insert(field, constant);
+        constant
     }
 
     /// Finds the mistakes in a record's values, which a program may never make it run.

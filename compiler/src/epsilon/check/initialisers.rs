@@ -145,10 +145,8 @@ impl<'a> Checker<'a> {
         let Some(initialiser) = entity.node.after(Kind::Assign) else {
             return self.default_value(ty, span);
         };
-        let value = self.at_home(entity.home, span, |checker| {
-            checker.field_value(field, initialiser)
-        })?;
-        if !matches!(value.kind, ExprKind::Constant(_) | ExprKind::Text(_)) {
+        let value = self.field_constant(field, initialiser, span);
+        if value.is_none() {
             self.error(
                 Code::BadInitialiser,
                 span,
@@ -159,7 +157,7 @@ impl<'a> Checker<'a> {
                 "a list can leave out a field whose own value is a constant, but this is not one",
             );
         }
-        Some(value)
+        value
     }
 
     #[cold]

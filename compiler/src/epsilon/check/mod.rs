@@ -84,6 +84,7 @@ pub(super) fn check<'a>(
         records: FxHashMap::default(),
         functions: Vec::new(),
         globals: Vec::new(),
+        field_constants: FxHashMap::default(),
         start_up: entry::StartUp::default(),
         body: Body::default(),
         scopes: Scopes::default(),
@@ -156,6 +157,8 @@ struct Checker<'a> {
     records: FxHashMap<TypeId, Record<'a>>,
     functions: Vec<FunctionInfo<'a>>,
     globals: Vec<tree::Variable<'a>>,
+    /// The first values of the fields that lists have left out, if they are constants.
+    field_constants: FxHashMap<model::EntityId, Option<tree::Expr<'a>>>,
     start_up: entry::StartUp<'a>,
 
     /// The function, or the declaration outside any, that is being checked.
