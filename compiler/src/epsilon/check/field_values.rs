@@ -2,12 +2,13 @@
 //! mean what they do where the record is declared.
 
 use super::model::*;
+use super::variables::is_constant;
 use super::{Checker, Node};
 use crate::diagnostics::Code;
 use crate::epsilon::kind::Kind;
 use crate::names::Scopes;
 use crate::source::Span;
-use crate::tree::{Expr, ExprKind, TypeId};
+use crate::tree::{Expr, TypeId};
 
 impl<'a> Checker<'a> {
     /// Each field of `record` that has a first value, with that value.
@@ -79,7 +80,7 @@ impl<'a> Checker<'a> {
         let home = self.entities[field].home;
         let constant = self
             .at_home(home, needed_at, |checker| checker.field_value(field, value))
-            .filter(|value| matches!(value.kind, ExprKind::Constant(_) | ExprKind::Text(_)));
+            .filter(is_constant);
         self.field_constants.insert(field, constant);
         constant
     }

@@ -11,7 +11,7 @@ use crate::names::Symbol;
 use crate::source::Span;
 use crate::tree::{Expr, ExprKind, LocalId, Place, PlaceKind, StmtKind, TypeId};
 
-fn is_constant(value: &Expr) -> bool {
+pub(super) fn is_constant(value: &Expr) -> bool {
     matches!(value.kind, ExprKind::Constant(_) | ExprKind::Text(_))
 }
 
